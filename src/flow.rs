@@ -1,20 +1,23 @@
-//! Maximum flows from satellites, which each carry so much, to the places that they serve. They are
-//! found by Dinic's method.
+//! Maximum flows from satellites, each with a limited throughput, to the places that they serve.
+//! The flows are found by Dinic's method.
 
 /// Amounts below this share of the whole demand count as nothing.
 const ROUNDING: f64 = 1e-12;
+/// The depth of a place or satellite that the breadth-first search has not reached.
 const UNREACHED: u32 = u32::MAX;
 
-/// The places that each satellite serves.
+/// The places that each satellite serves. A pair of a satellite and one of its places is a *link*.
 #[derive(Debug, Clone, Default)]
 pub struct Reach {
-    /// Where each satellite's places end.
+    /// For each satellite, the index in `places` at which its places end.
     ends: Vec<u32>,
+    /// The place of each link, satellite by satellite.
     places: Vec<u32>,
 }
 
 impl Reach {
-    /// Adds a satellite, whose places `list` appends. One that serves none is left out.
+    /// Adds a satellite, whose places `list` appends to the vector that it is given. A satellite
+    /// that serves no place is left out.
     pub fn add(&mut self, list: impl FnOnce(&mut Vec<u32>)) {
         let before = self.places.len();
         list(&mut self.places);
@@ -23,8 +26,10 @@ impl Reach {
         }
     }
 
+    /// Adds all the satellites of another reach.
     pub fn append(&mut self, other: &Self) {
-        (0..other.satellites()).for_each(|own| self.add(|all| all.extend(other.places_of(own))));
+        (0..other.satellites())
+            .for_each(|satellite| self.add(|all| all.extend(other.places_of(satellite))));
     }
 
     pub fn satellites(&self) -> usize {
@@ -35,6 +40,7 @@ impl Reach {
         self.places.len()
     }
 
+    /// Returns the indices of a satellite's links.
     fn links_of(&self, satellite: usize) -> std::ops::Range<usize> {
         let start = satellite.checked_sub(1).map_or(0, |before| self.ends[before]);
         start as usize..self.ends[satellite] as usize
@@ -45,40 +51,52 @@ impl Reach {
     }
 }
 
-/// Some places, and the satellites that are theirs alone.
+/// A part of the network that is solved by itself: some places, and the satellites that carry for
+/// them alone.
 struct Part {
     places: Vec<usize>,
     satellites: Vec<usize>,
 }
 
+/// A flow from satellites to places, with the working state of Dinic's method.
 pub struct Flow<'a> {
     reach: &'a Reach,
     throughputs: &'a [f64],
     demands: &'a [f64],
-    /// The links of each place with their satellites, and where each place's begin.
+    /// Pairs of a link and its satellite, place by place.
     links: Vec<(u32, u32)>,
+    /// For each place, the index in `links` at which its links begin. A last entry marks the end.
     starts: Vec<usize>,
-    /// What each link carries, what each satellite has left, and what each place lacks.
+    /// What each link carries.
     carried: Vec<f64>,
+    /// The throughput that each satellite has left.
     spare: Vec<f64>,
+    /// The demand that each place still lacks.
     lacking: Vec<f64>,
-    /// Of places and of satellites: the steps from a place that lacks something, and the first link
-    /// that may still lead on.
-    depths: [Vec<u32>; 2],
-    next: [Vec<usize>; 2],
-    /// Whether each satellite belongs to the part in hand.
+    /// For each place, its depth in the level graph: the steps from a place that lacks something.
+    place_depths: Vec<u32>,
+    /// For each satellite, the depth of the place from which it was first reached.
+    satellite_depths: Vec<u32>,
+    /// For each place, the first of its entries in `links` that may still lead to spare throughput.
+    next_of_place: Vec<usize>,
+    /// For each satellite, the first of its links that may still lead to spare throughput.
+    next_of_satellite: Vec<usize>,
+    /// Whether each satellite belongs to the part that is being filled.
     is_open: Vec<bool>,
-    nothing: f64,
+    /// The amount at or below which a flow counts as zero.
+    negligible: f64,
 }
 
 impl<'a> Flow<'a> {
-    /// One of the flows that carry the most.
+    /// Finds a maximum flow, given the throughput of each satellite and the demand of each place.
     pub fn maximum(reach: &'a Reach, throughputs: &'a [f64], demands: &'a [f64]) -> Self {
-        let (places, satellites) = (demands.len(), reach.satellites());
+        let places = demands.len();
+        let satellites = reach.satellites();
         let mut starts = vec![0; places + 1];
         reach.places.iter().for_each(|&place| starts[place as usize + 1] += 1);
         (0..places).for_each(|place| starts[place + 1] += starts[place]);
-        let (mut links, mut filled) = (vec![(0, 0); reach.links()], starts.clone());
+        let mut links = vec![(0, 0); reach.links()];
+        let mut filled = starts.clone();
         for satellite in 0..satellites {
             for link in reach.links_of(satellite) {
                 let slot = &mut filled[reach.places[link] as usize];
@@ -95,15 +113,18 @@ impl<'a> Flow<'a> {
             carried: vec![0.0; reach.links()],
             spare: vec![0.0; satellites],
             lacking: vec![0.0; places],
-            depths: [vec![UNREACHED; places], vec![UNREACHED; satellites]],
-            next: [vec![0; places], vec![0; satellites]],
+            place_depths: vec![UNREACHED; places],
+            satellite_depths: vec![UNREACHED; satellites],
+            next_of_place: vec![0; places],
+            next_of_satellite: vec![0; satellites],
             is_open: vec![false; satellites],
-            nothing: ROUNDING * demands.iter().sum::<f64>(),
+            negligible: ROUNDING * demands.iter().sum::<f64>(),
         };
         flow.fill(&flow.whole(), |place| demands[place]);
         flow
     }
 
+    /// Returns the whole network as one part.
     fn whole(&self) -> Part {
         Part {
             places: (0..self.demands.len()).collect(),
@@ -111,22 +132,25 @@ impl<'a> Flow<'a> {
         }
     }
 
-    /// What each place lacks. Their sum is the same for every maximum flow.
+    /// Returns what each place lacks. The sum is the same for every maximum flow.
     pub fn lacking(&self) -> &[f64] {
         &self.lacking
     }
 
-    /// Whether a place is on the short side of the least cut: the places whose demand exceeds their
-    /// satellites' throughput by the most.
+    /// Whether a place is on the short side of the minimum cut. That side is the set of places
+    /// whose demand exceeds their satellites' throughput by the most.
     pub fn is_short(&self, place: usize) -> bool {
-        self.depths[0][place] != UNREACHED
+        self.place_depths[place] != UNREACHED
     }
 
-    /// What each place lacks if lower ranks come first, and the least share within a rank is as large
-    /// as can be, then the next, and so on. Ranks count from zero. The places are split at the least
+    /// Returns what each place lacks under max-min fair sharing, with lower ranks served first.
+    ///
+    /// Within a rank, the least share of its demand that any place gets is as large as it can be,
+    /// then the next least, and so on. Ranks count from zero. The places are split at the minimum
     /// cut until each part has one share (Fujishige 1980).
     pub fn shared_fairly(mut self, ranks: &[u32]) -> Vec<f64> {
-        let (demands, mut lacking) = (self.demands, vec![0.0; self.demands.len()]);
+        let demands = self.demands;
+        let mut lacking = vec![0.0; self.demands.len()];
         let (short, _) = self.split(self.whole());
         let mut parts = vec![(self.throughput_of(&short), short)];
         while let Some((total, part)) = parts.pop() {
@@ -152,7 +176,9 @@ impl<'a> Flow<'a> {
         part.satellites.iter().map(|&satellite| self.throughputs[satellite]).sum()
     }
 
-    /// The rank, and the share of that rank, up to which some total meets a part's demand.
+    /// Returns how far a total throughput meets a part's demand, rank by rank. The whole part of
+    /// the result is the first rank that is not met in full, and the fraction is the share that it
+    /// gets. It is infinite if all are met.
     fn level(&self, part: &Part, ranks: &[u32], mut total: f64) -> f64 {
         let mut by_rank = std::collections::BTreeMap::new();
         for &place in &part.places {
@@ -167,27 +193,30 @@ impl<'a> Flow<'a> {
         f64::INFINITY
     }
 
-    /// At the least cut of the part that was filled last, with the short side first.
+    /// Splits the part that was filled last at its minimum cut, and returns the short side first.
     fn split(&self, Part { places, satellites }: Part) -> (Part, Part) {
-        let places: (Vec<_>, Vec<_>) = places.into_iter().partition(|&own| self.is_short(own));
-        let satellites: (Vec<_>, Vec<_>) =
-            satellites.into_iter().partition(|&own| self.depths[1][own] != UNREACHED);
+        let places: (Vec<_>, Vec<_>) = places.into_iter().partition(|&place| self.is_short(place));
+        let satellites: (Vec<_>, Vec<_>) = satellites
+            .into_iter()
+            .partition(|&satellite| self.satellite_depths[satellite] != UNREACHED);
         (
             Part { places: places.0, satellites: satellites.0 },
             Part { places: places.1, satellites: satellites.1 },
         )
     }
 
-    /// Carries as much as it can within a part, beginning with nothing.
+    /// Finds a maximum flow within a part, starting from no flow. `wanted` gives each place's
+    /// demand.
     fn fill(&mut self, part: &Part, wanted: impl Fn(usize) -> f64) {
         part.places.iter().for_each(|&place| self.lacking[place] = wanted(place));
         for &satellite in &part.satellites {
-            (self.is_open[satellite], self.spare[satellite]) = (true, self.throughputs[satellite]);
+            self.is_open[satellite] = true;
+            self.spare[satellite] = self.throughputs[satellite];
             self.carried[self.reach.links_of(satellite)].fill(0.0);
         }
         while self.measure_depths(part) {
             for &place in &part.places {
-                if self.depths[0][place] == 0 {
+                if self.place_depths[place] == 0 {
                     self.lacking[place] -= self.draw(place, self.lacking[place]);
                 }
             }
@@ -195,33 +224,37 @@ impl<'a> Flow<'a> {
         part.satellites.iter().for_each(|&satellite| self.is_open[satellite] = false);
     }
 
-    /// Says whether a place that lacks something can reach a satellite that has some to spare.
+    /// Builds the level graph, by a breadth-first search from the places that lack something.
+    /// Returns whether it reaches a satellite with throughput to spare.
     fn measure_depths(&mut self, part: &Part) -> bool {
-        let (mut queue, mut done, mut has_spare) = (Vec::new(), 0, false);
+        let mut queue = Vec::new();
+        let mut done = 0;
+        let mut has_spare = false;
         for &satellite in &part.satellites {
-            self.depths[1][satellite] = UNREACHED;
-            self.next[1][satellite] = self.reach.links_of(satellite).start;
+            self.satellite_depths[satellite] = UNREACHED;
+            self.next_of_satellite[satellite] = self.reach.links_of(satellite).start;
         }
         for &place in &part.places {
-            let lacks = self.lacking[place] > self.nothing;
-            self.depths[0][place] = if lacks { 0 } else { UNREACHED };
-            self.next[0][place] = self.starts[place];
+            let lacks = self.lacking[place] > self.negligible;
+            self.place_depths[place] = if lacks { 0 } else { UNREACHED };
+            self.next_of_place[place] = self.starts[place];
             queue.extend(lacks.then_some(place));
         }
         while let Some(&place) = queue.get(done) {
             done += 1;
-            let depth = self.depths[0][place];
+            let depth = self.place_depths[place];
             for &(_, satellite) in &self.links[self.starts[place]..self.starts[place + 1]] {
                 let satellite = satellite as usize;
-                if !self.is_open[satellite] || self.depths[1][satellite] != UNREACHED {
+                if !self.is_open[satellite] || self.satellite_depths[satellite] != UNREACHED {
                     continue;
                 }
-                self.depths[1][satellite] = depth;
-                has_spare |= self.spare[satellite] > self.nothing;
+                self.satellite_depths[satellite] = depth;
+                has_spare |= self.spare[satellite] > self.negligible;
                 for link in self.reach.links_of(satellite) {
                     let other = self.reach.places[link] as usize;
-                    if self.carried[link] > self.nothing && self.depths[0][other] == UNREACHED {
-                        self.depths[0][other] = depth + 1;
+                    if self.carried[link] > self.negligible && self.place_depths[other] == UNREACHED
+                    {
+                        self.place_depths[other] = depth + 1;
                         queue.push(other);
                     }
                 }
@@ -230,42 +263,46 @@ impl<'a> Flow<'a> {
         has_spare
     }
 
-    /// Gets a place up to so much more from its satellites, and says how much.
+    /// Draws up to `wanted` more for a place from its satellites, along the level graph. Returns
+    /// the amount drawn.
     fn draw(&mut self, place: usize, wanted: f64) -> f64 {
         let mut left = wanted;
-        while self.next[0][place] < self.starts[place + 1] {
-            let (link, satellite) = self.links[self.next[0][place]];
+        while self.next_of_place[place] < self.starts[place + 1] {
+            let (link, satellite) = self.links[self.next_of_place[place]];
             let satellite = satellite as usize;
-            if self.is_open[satellite] && self.depths[1][satellite] == self.depths[0][place] {
+            if self.is_open[satellite]
+                && self.satellite_depths[satellite] == self.place_depths[place]
+            {
                 let freed = self.free(satellite, left);
                 self.carried[link as usize] += freed;
                 left -= freed;
-                if left <= self.nothing {
+                if left <= self.negligible {
                     break;
                 }
             }
-            self.next[0][place] += 1;
+            self.next_of_place[place] += 1;
         }
         wanted - left
     }
 
-    /// Frees up to so much of a satellite: what it has to spare, and then what its other places can
-    /// get elsewhere.
+    /// Frees up to `wanted` of a satellite's throughput: first what it has to spare, and then what
+    /// its other places can draw elsewhere. Returns the amount freed.
     fn free(&mut self, satellite: usize, wanted: f64) -> f64 {
         let spared = self.spare[satellite].min(wanted);
         self.spare[satellite] -= spared;
-        let (mut left, end) = (wanted - spared, self.reach.links_of(satellite).end);
-        while left > self.nothing && self.next[1][satellite] < end {
-            let link = self.next[1][satellite];
+        let mut left = wanted - spared;
+        let end = self.reach.links_of(satellite).end;
+        while left > self.negligible && self.next_of_satellite[satellite] < end {
+            let link = self.next_of_satellite[satellite];
             let place = self.reach.places[link] as usize;
-            if self.carried[link] > self.nothing
-                && self.depths[0][place] == self.depths[1][satellite] + 1
+            if self.carried[link] > self.negligible
+                && self.place_depths[place] == self.satellite_depths[satellite] + 1
             {
                 let moved = self.draw(place, left.min(self.carried[link]));
                 self.carried[link] -= moved;
                 left -= moved;
             }
-            self.next[1][satellite] += usize::from(left > self.nothing);
+            self.next_of_satellite[satellite] += usize::from(left > self.negligible);
         }
         wanted - left
     }

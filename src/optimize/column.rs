@@ -1,4 +1,4 @@
-//! What the optimiser may buy.
+//! The columns of the integer program: the groups of satellites that the optimiser may buy.
 
 use std::sync::OnceLock;
 
@@ -13,49 +13,56 @@ use crate::problem::{Grouping, Problem};
 use itertools::Itertools;
 use smallvec::SmallVec;
 
-/// A plan lists the shells of its searches, smallest first, until they make about so many columns.
+/// A plan lists the shells of its Walker searches, smallest first, until they make about this many
+/// columns.
 const MOST_LISTED_IN_PLAN: usize = 40_000;
 
-/// One thing that can be bought any number of times.
+/// A group of satellites with its launches and dates. A design may buy any number of copies of it.
 #[derive(Debug, Clone)]
 pub struct Column {
     pub option: GroupOption,
     pub timing: Timing,
+    /// The index of the `[[orbit]]` entry that offers the group.
     pub entry: usize,
-    /// In a plan, one for each shipment.
+    /// In a plan, the date and cost of each shipment. Outside a plan it is empty.
     pub outlays: SmallVec<[Outlay; 1]>,
-    /// These three follow from the option. They are kept since every program asks for them.
+    /// The satellites of one copy. This, `launches` and `cost` follow from `option`, and are stored
+    /// because every program asks for them.
     pub satellites: u32,
     pub launches: u32,
     pub cost: f64,
     /// The expected cost with its reflights, discounted to the mission's start.
     pub present_cost: f64,
-    /// One of a Walker search's many patterns.
+    /// Whether the group is one of the many patterns of a Walker search.
     pub is_searched: bool,
-    /// Whether a search has chosen the order of its planes, in place of a roll-out that is listed.
+    /// Whether a local search has chosen the order in which its planes go up, in place of one of
+    /// the listed roll-outs.
     pub has_own_order: bool,
-    /// A search's stand-in for top-ups; see [`GroupCopies::assumed_fill`]. No purchase has it.
+    /// A stand-in for top-ups during a search; see [`GroupCopies::assumed_fill`]. It is never set
+    /// in a design that is returned.
     pub assumed_fill: Option<f64>,
-    /// The other launches of an optimised design, which is bought whole.
+    /// The other launches of a design of optimised satellites, which is bought as a whole.
     pub rest: Vec<Column>,
-    /// Worked out when it is first asked for.
+    /// The least distance between two satellites of one of its shells, worked out on first use.
     pub closest_approach_km: OnceLock<Option<f64>>,
 }
 
 /// One shipment of a plan, as the limits see it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Outlay {
+    /// The step at whose start it is launched.
     pub step: usize,
-    /// Counted from zero.
+    /// The year of the plan, counted from zero.
     pub year: usize,
     pub vehicle: Option<usize>,
     pub cost: f64,
 }
 
 impl Column {
-    /// At the start of the mission.
+    /// Makes the column of a group that is launched at the start of the mission.
     pub fn of(problem: &Problem, option: GroupOption) -> Self {
-        let (cost, entry) = (option.cost(problem), problem.candidates[option.candidate].entry);
+        let cost = option.cost(problem);
+        let entry = problem.candidates[option.candidate].entry;
         let is_searched = matches!(problem.entries[entry].grouping, Grouping::Search(_));
         Self {
             satellites: option.satellites(),
@@ -74,20 +81,21 @@ impl Column {
         }
     }
 
-    /// Itself, and the rest.
+    /// Returns this column, followed by those in `rest`.
     pub fn parts(&self) -> impl Iterator<Item = &Self> {
         std::iter::once(self).chain(&self.rest)
     }
 
-    /// Whether two satellites of one of its shells come nearer than this.
+    /// Whether two satellites of one of its shells come nearer to each other than `distance_km`.
     pub fn comes_within(&self, problem: &Problem, distance_km: f64) -> bool {
         let closest_km =
             self.closest_approach_km.get_or_init(|| self.option.closest_approach_km(problem));
         closest_km.is_some_and(|km| km < distance_km)
     }
 
-    /// Whether satellites that sink keep to the rules on its dates. Those of one group must go up
-    /// together, since planes at different altitudes do not keep their places.
+    /// Whether its satellites that sink by drag keep to the spacecraft's rules on their launch
+    /// dates. Those of one group must also go up together, since planes at different altitudes do
+    /// not keep their places.
     pub fn can_fly(&self, problem: &Problem) -> bool {
         self.parts().all(|Self { option, timing, .. }| {
             let keeps_rules =
@@ -97,20 +105,22 @@ impl Column {
         })
     }
 
-    /// The step of its last launch.
+    /// Returns the step of its last launch, or 0 outside a plan.
     pub fn last_step(&self) -> usize {
         self.parts().flat_map(|part| &part.outlays).map(|outlay| outlay.step).max().unwrap_or(0)
     }
 
+    /// Returns what one copy adds to the objective, with all its parts.
     pub fn price(&self, objective: Objective) -> f64 {
-        let own = |part: &Self| match objective {
+        let price_of_part = |part: &Self| match objective {
             Objective::Satellites => part.satellites.into(),
             Objective::Launches => part.launches.into(),
             Objective::Cost => part.present_cost,
         };
-        self.parts().map(own).sum()
+        self.parts().map(price_of_part).sum()
     }
 
+    /// Returns a number of copies of the column as the estimator takes them: a group for each part.
     pub fn groups(&self, copies: f64) -> impl Iterator<Item = GroupCopies<'_>> {
         self.parts().map(move |part| GroupCopies {
             assumed_fill: part.assumed_fill,
@@ -118,14 +128,15 @@ impl Column {
         })
     }
 
-    /// Applies a change to each part.
+    /// Returns the column with `change` applied to each of its parts.
     pub fn changed(mut self, change: &impl Fn(Self) -> Self) -> Self {
         let rest = std::mem::take(&mut self.rest).into_iter().map(change).collect();
         Self { rest, ..change(self) }
     }
 }
 
-/// The columns that are listed in advance. A plan has so many steps.
+/// Lists the columns that are known before any search, without dates. For a plan, `steps` is its
+/// number of steps. The list is empty if the cutoff comes first.
 pub fn columns(
     problem: &Problem,
     objective: Objective,
@@ -158,7 +169,9 @@ pub fn columns(
     }
     let is_free =
         |column: &&Column| column.cost == 0.0 && problem.entries[column.entry].bounds().1.is_none();
-    if let Some(free) = columns.iter().find(is_free).filter(|_| objective == Objective::Cost) {
+    if objective == Objective::Cost
+        && let Some(free) = columns.iter().find(is_free)
+    {
         let cause = format!(
             "satellites in {} have no cost, so there is no end to adding them",
             problem.entries[free.entry].name
@@ -168,7 +181,8 @@ pub fn columns(
     Ok(without_lower_twins(problem, columns))
 }
 
-/// The size up to which a plan of so many steps lists the shells of its searches.
+/// Returns the largest shell of a Walker search that a plan of `steps` steps lists in advance, or
+/// `u32::MAX` if it lists them all.
 pub fn largest_listed_shell(problem: &Problem, steps: usize) -> u32 {
     let candidates = problem.candidates.iter().counts_by(|candidate| candidate.entry);
     let searches = candidates.into_iter().filter_map(|(entry, candidates)| {
@@ -180,14 +194,16 @@ pub fn largest_listed_shell(problem: &Problem, steps: usize) -> u32 {
     let largest = searches.iter().map(|(patterns, _)| patterns.most).max().unwrap_or(0);
     let mut columns = 0;
     let is_too_large = |&size: &u32| {
-        for (patterns, each) in searches.iter().filter(|(patterns, _)| size <= patterns.most) {
-            columns += each * patterns.listed(size).count();
+        for (patterns, per_pattern) in searches.iter().filter(|(patterns, _)| size <= patterns.most)
+        {
+            columns += per_pattern * patterns.listed(size).count();
         }
         columns > MOST_LISTED_IN_PLAN
     };
     (1..=largest).find(is_too_large).map_or(u32::MAX, |size| size - 1)
 }
 
+/// Returns the error for a problem that has more columns than [`limits::CHOICES`].
 pub fn too_many_choices() -> InputError {
     let cause = format!(
         "the candidates, Walker patterns, spares, launch loads and steps make more choices than \
@@ -197,8 +213,8 @@ pub fn too_many_choices() -> InputError {
     InputError::new(cause, "use fewer candidates, a smaller max_satellites or a longer step")
 }
 
-/// Where height can only help, of circular orbits that differ in altitude alone and cost the same,
-/// only the highest is needed.
+/// Of circular orbits that differ in altitude alone and cost the same, keeps only the highest.
+/// Nothing is dropped unless height can only help.
 fn without_lower_twins(problem: &Problem, mut columns: Vec<Column>) -> Vec<Column> {
     // A higher orbit is reached sooner or later from a parking orbit, and either may be the better.
     // It may also cost more, or break a rule on some date.
@@ -208,13 +224,16 @@ fn without_lower_twins(problem: &Problem, mut columns: Vec<Column>) -> Vec<Colum
     {
         return columns;
     }
-    let mut tilts =
-        problem.candidates.iter().map(|each| (each.entry, each.orbit.inclination_rad.to_bits()));
-    if tilts.all_unique() {
+    let mut inclinations = problem
+        .candidates
+        .iter()
+        .map(|candidate| (candidate.entry, candidate.orbit.inclination_rad.to_bits()));
+    if inclinations.all_unique() {
         return columns;
     }
     let twin_key = |column: &Column| {
-        let (option, orbit) = (&column.option, problem.candidates[column.option.candidate].orbit);
+        let option = &column.option;
+        let orbit = problem.candidates[column.option.candidate].orbit;
         let key = (
             column.entry,
             orbit.inclination_rad.to_bits(),

@@ -21,26 +21,31 @@ use crate::estimate::{Depth, Estimator, GroupCopies, Need, UNPROVED_OUTAGE};
 use crate::problem::{CONTINUOUS_STAND_IN, Problem, Shortcut};
 use crate::progress::Progress;
 
-/// The exact check has this long after the cutoff, so that the solver's last answer is not lost.
+/// The exact check may run this long after the cutoff, so that the solver's last answer is not
+/// lost.
 const CHECK_GRACE: Duration = Duration::from_millis(500);
 
-/// Working out a design's figures takes about as long as so many exact checks of it.
+/// Working out a design's figures for the report takes about as long as this many exact checks.
 const CHECKS_TO_REPORT: u32 = 3;
 
 /// Any outage of a service that must have none counts as at least this shortfall.
 const LEAST_SHORTFALL: f64 = 0.01;
 
+/// The estimator, the model and the clock of a search. It runs the solver and the exact check, and
+/// counts their work.
 pub struct Context<'a> {
     pub estimator: &'a Estimator<'a>,
     pub model: Model,
     pub progress: &'a Progress,
+    /// When this search must end, which may be before the time limit.
     pub cutoff: Cutoff,
-    /// The least and the most of the time limit that is kept for the report.
+    /// The least and the most time that is kept back from the time limit for the report.
     reserve: Option<(Duration, Duration)>,
-    /// Shared with the searches of other models that this one starts.
+    /// The counts, which are shared with the searches of other models that this search starts.
     tally: Arc<Tally>,
 }
 
+/// The work done so far, and the time that the slowest exact check has taken.
 #[derive(Default)]
 struct Tally {
     work: AtomicU64,
@@ -59,7 +64,7 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// For another model, whose work counts as this one's.
+    /// Makes a context for another model, whose work is added to this context's count.
     pub fn for_model<'b>(&self, estimator: &'b Estimator<'b>, model: Model) -> Context<'b>
     where
         'a: 'b,
@@ -78,29 +83,30 @@ impl<'a> Context<'a> {
         self.estimator.problem
     }
 
-    /// All that has been counted so far.
+    /// Returns all the work that has been counted so far.
     pub fn work(&self) -> Work {
         self.tally.work.load(Relaxed)
     }
 
+    /// Adds to the count of work.
     pub fn spend(&self, work: Work) {
         self.tally.work.fetch_add(work, Relaxed);
     }
 
-    /// Lets the search run until a moment after the time limit.
+    /// Gives up the reserve, and lets the search run until `grace` after the time limit.
     pub fn overrun_by(&mut self, grace: Duration) {
         self.reserve = None;
         self.cutoff = self.progress.cutoff.with_grace(grace);
     }
 
-    /// Ends the search early enough to check its design afresh. That takes at least `least`, and
-    /// at most `most` however slow the checks are.
+    /// Moves the cutoff forward, to leave time for checking the design afresh. At least `least` is
+    /// kept back, and at most `most` however slow the checks are.
     pub fn keep_back(&mut self, least: Duration, most: Duration) {
         self.reserve = Some((least, most));
         self.update_cutoff();
     }
 
-    /// Allows for the slowest exact check so far.
+    /// Sets the cutoff anew, so that the reserve allows for the slowest exact check so far.
     pub fn update_cutoff(&mut self) {
         if let Some((least, most)) = self.reserve {
             let for_checks =
@@ -109,6 +115,7 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Solves a program before the cutoff, and counts the solver's work.
     pub fn solve(
         &self,
         program: &Program,
@@ -118,7 +125,7 @@ impl<'a> Context<'a> {
         program.solve(effort, start, &self.cutoff).inspect(|answer| self.spend(answer.work))
     }
 
-    /// The exact check.
+    /// Runs the exact check on a selection of the model's columns.
     pub fn inspect(
         &self,
         selection: &Selection,
@@ -128,7 +135,7 @@ impl<'a> Context<'a> {
         self.inspect_groups(&self.model.groups(selection), requirements, depth)
     }
 
-    /// The same, for groups that need not be columns.
+    /// Runs the exact check on groups, which need not be columns of the model.
     pub fn inspect_groups(
         &self,
         groups: &[GroupCopies],
@@ -143,7 +150,7 @@ impl<'a> Context<'a> {
         findings.map_or_else(Inspection::unfinished, Inspection::new)
     }
 
-    /// What the exact check finds at some places. It shows nothing of any others.
+    /// Runs the exact check at the given places only. The result says nothing about other places.
     pub fn inspect_at(
         &self,
         groups: &[GroupCopies],
@@ -151,7 +158,8 @@ impl<'a> Context<'a> {
         places: &[HardPlace],
     ) -> Inspection {
         let finding = |&HardPlace { check, target, need }: &HardPlace| {
-            let (at_s, allowance) = (self.model.checks[check].at_s, requirements.allowance(check));
+            let at_s = self.model.checks[check].at_s;
+            let allowance = requirements.allowance(check);
             Some(Finding {
                 check,
                 slack: self.estimator.slack_at((target, need), groups, at_s, allowance)?,
@@ -164,7 +172,7 @@ impl<'a> Context<'a> {
         findings.map_or_else(Inspection::unfinished, Inspection::new)
     }
 
-    /// Whether a design meets one need at one place. False also if the cutoff came first.
+    /// Whether a design meets one need at one place. It is also false if the cutoff came first.
     pub fn holds_at(
         &self,
         groups: &[GroupCopies],
@@ -172,32 +180,36 @@ impl<'a> Context<'a> {
         place: HardPlace,
     ) -> bool {
         self.spend(self.work_to_inspect_at(groups, place));
-        let (at_s, allowance) =
-            (self.model.checks[place.check].at_s, requirements.allowance(place.check));
+        let at_s = self.model.checks[place.check].at_s;
+        let allowance = requirements.allowance(place.check);
         let slack = || self.estimator.slack_at((place.target, place.need), groups, at_s, allowance);
         let found = self.estimator.meter.before(&self.cutoff, slack);
         found.is_some_and(|slack| slack.is_none_or(|slack| slack.margin >= 0.0))
     }
 
-    /// How far a design falls short at one place, as a share of the satellites that would make up
-    /// for it. A gap that no sample shows counts for nothing, so only the exact check can accept
-    /// it.
+    /// Returns how far a design falls short at one place, as the share of the needed satellites
+    /// that it lacks. That is 1 − log(outage) / log(allowed) for an availability, and 1 − limit /
+    /// length for a limit on lengths.
+    ///
+    /// A gap that no sample shows counts as no shortfall, so a design with none must still pass the
+    /// exact check.
     pub fn shortfall(
         &self,
         groups: &[GroupCopies],
         requirements: &Requirements,
         HardPlace { check, target, need }: HardPlace,
     ) -> f64 {
-        self.spend(match need.is_flown(&self.problem().services[target.service]) {
-            true => self.estimator.nominal_figure_us((target, need), groups),
-            false => {
-                self.estimator.nominal_recount_us(groups)
-                    * self.estimator.places_of(target).len() as f64
-            }
-        } as Work);
+        let service = &self.problem().services[target.service];
+        let work_us = if need.is_flown(service) {
+            self.estimator.nominal_figure_us((target, need), groups)
+        } else {
+            self.estimator.nominal_recount_us(groups)
+                * self.estimator.places_of(target).len() as f64
+        };
+        self.spend(work_us as Work);
         let allowance = requirements.allowance(check);
         let figure = self.estimator.figure(target, need, groups, self.model.checks[check].at_s);
-        let longest_s = allowance.limit(&self.problem().services[target.service], need);
+        let longest_s = allowance.limit(service, need);
         match need {
             Need::Availability if figure > allowance.outage => {
                 (1.0 - figure.ln() / allowance.outage.ln()).max(f64::EPSILON)
@@ -210,10 +222,12 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Returns the work that is counted for checking one need at one place.
     pub fn work_to_inspect_at(&self, groups: &[GroupCopies], place: HardPlace) -> Work {
         self.estimator.nominal_figure_us((place.target, place.need), groups) as Work
     }
 
+    /// Returns the work that is counted for a whole exact check.
     pub fn work_to_inspect(&self, groups: &[GroupCopies], requirements: &Requirements) -> Work {
         let services = requirements.due().map(|check| self.model.checks[check].service);
         let of_service = |(instants, service)| {
@@ -222,28 +236,31 @@ impl<'a> Context<'a> {
         services.dedup_with_count().map(of_service).sum()
     }
 
-    /// Whether a region's check in a plan holds if the next step's does, since nothing arrives
-    /// between them and its satellites only age.
+    /// Whether a region's check in a plan can be skipped, because it holds whenever the next step's
+    /// does. That is so if nothing arrives between them, so that the satellites only age.
     fn is_implied(
         &self,
         groups: &[GroupCopies],
         requirements: &Requirements,
         check: usize,
     ) -> bool {
-        let (own, next) = (self.model.checks[check], self.model.checks.get(check + 1));
-        let service = &self.problem().services[own.service];
+        let current = self.model.checks[check];
+        let next = self.model.checks.get(check + 1);
+        let service = &self.problem().services[current.service];
         let is_followed = next
-            .is_some_and(|next| (next.service, next.step) == (own.service, own.step + 1))
+            .is_some_and(|next| (next.service, next.step) == (current.service, current.step + 1))
             && requirements.checks[check + 1]
             && requirements.allowed[check + 1] <= requirements.allowed[check];
         is_followed
             && service.region.as_ref().is_some_and(|region| region.has_extent())
             && Shortcut::SkipYoungerSteps.suits(service)
             && !self.problem().satellite.sinks()
-            && next.is_some_and(|next| !self.estimator.has_arrivals(groups, own.at_s..next.at_s))
+            && next
+                .is_some_and(|next| !self.estimator.has_arrivals(groups, current.at_s..next.at_s))
     }
 
-    /// No large region is scanned for a design that plainly fails in another, or in another step.
+    /// Returns the misses that a quick look at a few places of each large region finds. They spare
+    /// the full scan of one region for a design that plainly fails in another, or in another step.
     fn plain_misses(
         &self,
         groups: &[GroupCopies],
@@ -260,6 +277,8 @@ impl<'a> Context<'a> {
         checks.iter().filter_map(miss).collect()
     }
 
+    /// Works out the margin of each need in each check that is due. With [`Depth::UntilSettled`],
+    /// it returns only the plain misses if there are any.
     fn findings(
         &self,
         groups: &[GroupCopies],
@@ -283,14 +302,9 @@ impl<'a> Context<'a> {
             self.estimator.measure_stations(groups, f64::from_bits(at));
         }
         let inspect_one = |&check: &usize| {
-            let own = checks[check];
-            let slacks = self.estimator.slacks(
-                own.service,
-                groups,
-                own.at_s,
-                requirements.allowance(check),
-                depth,
-            );
+            let Check { service, at_s, .. } = checks[check];
+            let allowance = requirements.allowance(check);
+            let slacks = self.estimator.slacks(service, groups, at_s, allowance, depth);
             self.progress.advance(1);
             slacks.into_iter().map(move |slack| Finding { check, slack })
         };

@@ -1,9 +1,10 @@
 //! Linear inequalities for demands that share satellites.
 //!
-//! For any set S of places, a flow is at most the demand outside S, plus the throughput C of each
-//! satellite that serves some place of S. In the mean, a service that may lack a share a of its demand
-//! D therefore needs D(S) − a·D from those satellites. The sets come from the least cuts of a flow in
-//! which every satellite is spread over all the positions that it may have.
+//! For any set S of places, a flow is at most the demand outside S, plus the throughput of each
+//! satellite that serves some place of S (the max-flow min-cut theorem). So a service that may lack
+//! a share a of its demand D needs D(S) − a·D from those satellites, in the mean. The sets come
+//! from the minimum cuts of a flow in which every satellite is spread over all the positions that
+//! it may have.
 
 use std::sync::Arc;
 
@@ -20,35 +21,42 @@ use crate::orbit::Placement;
 use crate::problem::{DemandMap, Problem};
 use crate::time::DAY_S;
 
-/// The positions are a sample, so satellites may serve a set so many times as often as they show.
+/// The positions are only a sample, so satellites may serve a set this many times as often as the
+/// sample shows.
 const SAMPLING_RATIO: f64 = 1.02;
-/// A cut is kept if it is missed by this share of the demand.
+/// A cut is kept if a design misses it by this share of the whole demand.
 const CLEAR_CUT: f64 = 1e-3;
-/// Up to so many services also get cuts of their own places alone.
+/// Where there are at most this many services, each also gets cuts of its own places alone.
 const MOST_ALONE: usize = 8;
+/// The work that is counted for sampling the positions of one candidate.
 const PRESENCE_US: Work = 20_000;
 
+/// The inequality for one set of places.
 pub struct DemandCut {
+    /// For each place of the demand map, whether it is in the set.
     is_in_set: Vec<bool>,
-    /// For each service of the map.
+    /// For each service of the map, its demand within the set.
     in_set_bps: Vec<f64>,
-    /// The mean number of satellites that serve the set: of those that fly, and for one of each
-    /// candidate.
+    /// The mean number of satellites that serve the set, of those that fly already.
     flying: f64,
+    /// For each candidate, an upper bound on the chance that one of its satellites serves the set.
     serving: FxHashMap<usize, f64>,
 }
 
+/// The cuts for the demands that are due at one instant.
 pub struct DemandCuts {
     map: Arc<DemandMap>,
-    /// For each service of the map, its check in this step.
+    /// For each service of the map, its check in this step, if it has one.
     checks: Vec<Option<usize>>,
+    /// The sampled positions of the satellites that fly already.
     flying: Presence,
-    /// Each with whether it bounds what the candidate's satellites do.
+    /// For each candidate, the sampled positions of one satellite, and whether they bound what its
+    /// satellites do.
     presences: FxHashMap<usize, (Arc<Presence>, bool)>,
     pub cuts: Vec<DemandCut>,
 }
 
-/// Whether a satellite at a random node is where those of a candidate are, in the mean.
+/// Whether a candidate's satellites are, in the mean, where a satellite at a random node is.
 fn is_evenly_spread(context: &Context, candidate: usize) -> bool {
     let problem: &Problem = context.problem();
     let changes_orbit =
@@ -63,14 +71,16 @@ fn is_evenly_spread(context: &Context, candidate: usize) -> bool {
 }
 
 impl DemandCuts {
-    /// For the demands that are due with a check. Its first cut is of all their places.
+    /// Starts the cuts for the demands that are due in the same step as a check. The first cut is
+    /// for the set of all their places.
     pub fn new(context: &Context, check: usize) -> Self {
-        let (map, all) = (context.estimator.demand_map().clone(), &context.model.checks);
+        let map = context.estimator.demand_map().clone();
+        let all = &context.model.checks;
         let of_service = |service: usize| {
-            all.iter().position(|own| (own.service, own.step) == (service, all[check].step))
+            all.iter().position(|other| (other.service, other.step) == (service, all[check].step))
         };
         let mut cuts = Self {
-            checks: map.services.iter().map(|own| of_service(own.service)).collect(),
+            checks: map.services.iter().map(|demand| of_service(demand.service)).collect(),
             flying: context.estimator.presence_of_flying(all[check].at_s),
             presences: FxHashMap::default(),
             cuts: Vec::new(),
@@ -80,16 +90,19 @@ impl DemandCuts {
         cuts
     }
 
+    /// Returns an upper bound on the chance that one satellite of a candidate serves a set of
+    /// places.
     fn serving(&self, candidate: usize, is_in_set: &[bool]) -> f64 {
         match &self.presences[&candidate] {
             // A place that is seldom in view may have been missed by all the positions.
-            (own, true) => {
-                (SAMPLING_RATIO * own.serving(is_in_set) + own.weight.min(1e-5)).min(1.0)
+            (presence, true) => {
+                (SAMPLING_RATIO * presence.serving(is_in_set) + presence.weight.min(1e-5)).min(1.0)
             }
             (_, false) => 1.0,
         }
     }
 
+    /// Makes the cut for a set of places, with figures for every candidate included so far.
     fn cut(&self, is_in_set: Vec<bool>) -> DemandCut {
         let demand_bps = |place: usize| f64::from(is_in_set[place]) * self.map.demands_bps[place];
         let serving = |&candidate: &usize| (candidate, self.serving(candidate, &is_in_set));
@@ -98,7 +111,7 @@ impl DemandCuts {
                 .map
                 .services
                 .iter()
-                .map(|own| own.places.clone().map(demand_bps).sum())
+                .map(|service| service.places.clone().map(demand_bps).sum())
                 .collect(),
             flying: SAMPLING_RATIO * self.flying.serving(&is_in_set),
             serving: self.presences.keys().map(serving).collect(),
@@ -106,18 +119,24 @@ impl DemandCuts {
         }
     }
 
-    /// Works out what some candidates give. False if the cutoff came first.
+    /// Works out what some further candidates give towards each cut. Returns false if the cutoff
+    /// came first.
     pub fn include(&mut self, context: &Context, candidates: impl Iterator<Item = usize>) -> bool {
-        let new = candidates.filter(|own| !self.presences.contains_key(own)).unique().collect_vec();
+        let new = candidates
+            .filter(|candidate| !self.presences.contains_key(candidate))
+            .unique()
+            .collect_vec();
         let presence = |&candidate: &usize| {
-            let own = (!context.cutoff.has_come())
-                .then(|| context.estimator.presence_of_one(candidate))?;
-            Some((candidate, (own, is_evenly_spread(context, candidate))))
+            if context.cutoff.has_come() {
+                return None;
+            }
+            let positions = context.estimator.presence_of_one(candidate);
+            Some((candidate, (positions, is_evenly_spread(context, candidate))))
         };
         let Some(found) = new.par_iter().map(presence).collect::<Option<Vec<_>>>() else {
             return false;
         };
-        let steps = context.model.schedule.as_ref().map_or(1, |own| own.steps());
+        let steps = context.model.schedule.as_ref().map_or(1, |schedule| schedule.steps());
         context.spend(PRESENCE_US * new.len() as Work / steps as Work);
         self.presences.extend(found);
         for (index, candidate) in itertools::iproduct!(0..self.cuts.len(), new) {
@@ -127,23 +146,24 @@ impl DemandCuts {
         true
     }
 
-    /// The services of the map that some requirements hold to a share, with what each may lack.
+    /// Returns the index in the map of each service that is due, with the demand that it may lack.
     fn allowed_bps<'s>(
         &'s self,
         wanted: &'s Requirements,
     ) -> impl Iterator<Item = (usize, f64)> + 's {
         self.checks.iter().enumerate().filter_map(|(index, check)| {
-            let allowed = wanted.allowance(check.filter(|&own| wanted.checks[own])?).outage;
+            let allowed = wanted.allowance(check.filter(|&check| wanted.checks[check])?).outage;
             Some((index, allowed * self.map.services[index].demand_bps))
         })
     }
 
-    /// What one working satellite of a candidate gives towards a cut, as a share of the demand.
+    /// Returns what one working satellite of a candidate gives towards a cut, as a share of the
+    /// whole demand.
     pub fn gain(&self, cut: &DemandCut, candidate: usize) -> f64 {
         cut.serving[&candidate] * self.map.throughput_bps / self.whole_bps()
     }
 
-    /// What the new satellites must give, likewise.
+    /// Returns what the new satellites must give towards a cut, as a share of the whole demand.
     pub fn least(&self, cut: &DemandCut, wanted: &Requirements) -> f64 {
         let needed_bps =
             |(index, allowed_bps): (usize, f64)| (cut.in_set_bps[index] - allowed_bps).max(0.0);
@@ -151,14 +171,16 @@ impl DemandCuts {
         (needed_bps - cut.flying * self.map.throughput_bps) / self.whole_bps()
     }
 
+    /// Returns the demand of all the services together.
     fn whole_bps(&self) -> f64 {
-        self.map.services.iter().map(|own| own.demand_bps).sum()
+        self.map.services.iter().map(|service| service.demand_bps).sum()
     }
 
-    /// Adds the cuts that so many working satellites of some candidates miss, and says whether there
-    /// were any.
+    /// Adds the cuts that a design breaks, and returns whether there were any. `mix` gives each of
+    /// its candidates with the number of working satellites.
     pub fn add_missed_by(&mut self, mix: &[(usize, f64)], wanted: &Requirements) -> bool {
-        let (mut reach, mut throughputs_bps) = (Reach::default(), Vec::new());
+        let mut reach = Reach::default();
+        let mut throughputs_bps = Vec::new();
         let bought =
             mix.iter().map(|(candidate, satellites)| (&*self.presences[candidate].0, *satellites));
         for (presence, satellites) in bought.chain([(&self.flying, 1.0)]) {
@@ -166,13 +188,15 @@ impl DemandCuts {
             let each_bps = SAMPLING_RATIO * satellites * presence.weight * self.map.throughput_bps;
             throughputs_bps.resize(reach.satellites(), each_bps);
         }
-        let services =
-            self.allowed_bps(wanted).map(|own| self.map.services[own.0].service).collect_vec();
+        let services = self
+            .allowed_bps(wanted)
+            .map(|(index, _)| self.map.services[index].service)
+            .collect_vec();
         let are_few = (2..=MOST_ALONE).contains(&services.len());
         let alone = services.chunks(1).filter(|_| are_few);
         let before = self.cuts.len();
-        for own in alone.chain([&services[..]]) {
-            let demands_bps = self.map.demands_of_bps(|service| own.contains(&service));
+        for together in alone.chain([&services[..]]) {
+            let demands_bps = self.map.demands_of_bps(|service| together.contains(&service));
             let flow = Flow::maximum(&reach, &throughputs_bps, &demands_bps);
             let cut = self.cut((0..demands_bps.len()).map(|place| flow.is_short(place)).collect());
             let given: f64 =

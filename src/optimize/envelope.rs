@@ -13,28 +13,34 @@ use crate::estimate::Count;
 use crate::limits;
 use crate::problem::Service;
 
-/// About so many multiplications are spent on one recursion.
+/// About this many multiplications are spent on one recursion.
 const WORK: f64 = 6e7;
-/// And no more than twice so many numbers are kept for it.
+/// One recursion keeps no more than twice this many numbers in order to reach [`COARSE_WEIGHT`].
 const MOST_CELLS: f64 = 8e6;
-/// The groups that differ in weight are seldom more than this, whatever their number.
+/// However many groups there are, they seldom have more distinct weights than this.
 const DISTINCT_GROUPS: usize = 500;
-/// The weight of one copy of the best group, where that is affordable, and the least that is still
-/// of use. Rounding a weight up loses one part in so many.
+/// The weight of one copy of the best group, where the work allows it. Rounding a weight up then
+/// loses about one part in this many.
 const FINE_WEIGHT: f64 = 500.0;
+/// The least weight of one copy of the best group that still gives a useful inequality.
 const COARSE_WEIGHT: f64 = 4.0;
-/// Reaching the coarse weight may take so many times the usual work.
+/// Reaching the coarse weight may take this many times the usual work.
 const MOST_OVERRUN: f64 = 10.0;
 
-/// Σ weight · copies ≥ `least`, on a scale where the whole need is 1. The weights are not clipped.
+/// The inequality Σ weight · copies ≥ `least`, as a rule on a scale where the whole need is 1. The
+/// weights are not clipped to `least`.
 #[derive(Debug, Clone)]
 pub struct Inequality {
-    /// One for each of the columns asked about.
+    /// A weight for each of the columns that were asked about.
     pub weights: Vec<f64>,
     pub least: f64,
 }
 
-/// `given` and each of `groups` hold the chances of 0 up to `paths` − 1 usable satellites.
+/// Returns an inequality, with a weight for each of `groups`, that every design with at most the
+/// allowed outage satisfies.
+///
+/// Each of `groups`, and `given` for what flies already, holds the chances of 0 up to `paths` − 1
+/// usable satellites.
 pub fn inequality(service: &Service, given: &[f64], groups: &[&[f64]], allowed: f64) -> Inequality {
     if service.outage(given) <= allowed {
         return Inequality { weights: vec![0.0; groups.len()], least: 0.0 };
@@ -58,7 +64,7 @@ pub fn inequality(service: &Service, given: &[f64], groups: &[&[f64]], allowed: 
     let mut best_of: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
     for (&weight, group) in weights.iter().zip(groups).filter(|(weight, _)| **weight > 0) {
         let best = best_of.entry(weight).or_insert_with(|| vec![1.0; paths]);
-        best.iter_mut().zip(cumulative(group)).for_each(|(best, own)| *best = best.min(own));
+        best.iter_mut().zip(cumulative(group)).for_each(|(best, chance)| *best = best.min(chance));
     }
     let differenced = |below: &[f64]| {
         (0..paths).map(|k| below[k] - if k > 0 { below[k - 1] } else { 0.0 }).collect::<Vec<f64>>()
@@ -66,7 +72,9 @@ pub fn inequality(service: &Service, given: &[f64], groups: &[&[f64]], allowed: 
     let steps: Vec<(usize, Vec<f64>)> =
         best_of.iter().map(|(&weight, below)| (weight, differenced(below))).collect();
 
-    let (mut bounds, mut weight): (Vec<f64>, usize) = (cumulative(given).collect(), 0);
+    // For each total weight in turn, `bounds` has the least chances of k or fewer satellites.
+    let mut bounds: Vec<f64> = cumulative(given).collect();
+    let mut weight: usize = 0;
     while weight < 2 * whole as usize
         && service.outage(&differenced(&bounds[weight * paths..])) > allowed * (1.0 + 1e-9)
     {
@@ -87,11 +95,12 @@ pub fn inequality(service: &Service, given: &[f64], groups: &[&[f64]], allowed: 
         }
     }
     Inequality {
-        weights: weights.iter().map(|&each| each as f64 / whole).collect(),
+        weights: weights.iter().map(|&weight| weight as f64 / whole).collect(),
         least: weight as f64 / whole,
     }
 }
 
+/// Turns the chances of exactly k satellites into those of k or fewer.
 fn cumulative(shares: &[f64]) -> impl Iterator<Item = f64> {
     shares.iter().scan(0.0, |sum, share| {
         *sum += share;
@@ -99,8 +108,8 @@ fn cumulative(shares: &[f64]) -> impl Iterator<Item = f64> {
     })
 }
 
-/// How many copies of one group meet the need, interpolated between whole numbers; infinite if it
-/// is of no use.
+/// Returns how many copies of one group meet the need, interpolated between whole numbers in the
+/// logarithm of the outage. It is infinite if the group is of no use.
 fn copies_needed(service: &Service, given: &[f64], group: &[f64], allowed: f64) -> f64 {
     if group[0] >= 1.0 {
         return f64::INFINITY;
@@ -120,9 +129,14 @@ fn copies_needed(service: &Service, given: &[f64], group: &[f64], allowed: f64) 
     let mut too_few = enough / 2;
     while enough - too_few > 1 {
         let middle = (enough + too_few) / 2;
-        *(if outage(middle) > allowed { &mut too_few } else { &mut enough }) = middle;
+        if outage(middle) > allowed {
+            too_few = middle;
+        } else {
+            enough = middle;
+        }
     }
-    let (before, after) = (outage(too_few).ln(), outage(enough).ln());
+    let before = outage(too_few).ln();
+    let after = outage(enough).ln();
     let part = if after.is_finite() { (before - allowed.ln()) / (before - after) } else { 1.0 };
     (f64::from(too_few) + part).max(1.0)
 }

@@ -17,12 +17,13 @@ pub struct HardPlace {
 }
 
 impl HardPlace {
-    /// What it has in common with the same place in the other steps of a plan.
+    /// Returns a key that is the same for this place and need in every step of a plan.
     pub fn in_any_step(&self) -> (usize, Need, Option<[u64; 2]>) {
         let point = self.target.point.map(|point| [point.lat_deg, point.lon_deg].map(f64::to_bits));
         (self.target.service, self.need, point)
     }
 
+    /// Returns a key that tells this place apart from every other, for hashing.
     pub fn key(&self) -> impl Clone + Eq + std::hash::Hash + use<> {
         (self.check, self.in_any_step())
     }
@@ -34,11 +35,12 @@ impl From<&Finding> for HardPlace {
     }
 }
 
-/// A point in the record, from which a source asks what is new to it. The default is the start.
+/// A position in the record of hard places, so that a source can ask for those that came after it.
+/// The default is the start.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Mark(usize);
 
-/// In the order of the failures, so a place may stand more than once.
+/// The record of hard places, in the order of the failures. A place may appear more than once.
 #[derive(Debug, Clone, Default)]
 pub struct HardPlaces(Vec<HardPlace>);
 
@@ -47,12 +49,13 @@ impl HardPlaces {
         self.0.push(place.into());
     }
 
+    /// Returns the present end of the record.
     pub fn mark(&self) -> Mark {
         Mark(self.0.len())
     }
 
-    /// For each check that is due: so many of the latest places of its service, in whichever step
-    /// they were hard.
+    /// Returns, for each check that is due, up to `most` of the latest hard places of its service,
+    /// in whichever step they were hard.
     pub fn in_every_step(
         &self,
         model: &Model,
@@ -71,7 +74,8 @@ impl HardPlaces {
         requirements.due().flat_map(of_check).collect()
     }
 
-    /// Those of some requirements that were recorded since a mark: each once, and the latest first.
+    /// Returns the places recorded since a mark whose checks are due: each once, and the latest
+    /// first.
     pub fn since<'s>(
         &'s self,
         mark: Mark,

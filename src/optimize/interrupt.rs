@@ -14,32 +14,35 @@ use highs_sys::{
 use super::tuning::Work;
 use crate::cutoff::Cutoff;
 
-/// HiGHS's numbers for the callbacks that may interrupt the simplex method and the search for whole
-/// numbers.
+/// HiGHS's number for the callback that may interrupt the simplex method.
 const SIMPLEX_INTERRUPT: c_int = 1;
+/// HiGHS's number for the callback that may interrupt branch and bound.
 const MIP_INTERRUPT: c_int = 6;
 
-/// The number of the callback that tells of a better solution in whole numbers.
+/// HiGHS's number for the callback that reports a better integer solution.
 const MIP_IMPROVING_SOLUTION: c_int = 4;
 
-/// A node of the search takes about as long as so many iterations of the simplex method.
+/// A branch-and-bound node takes about as long as this many iterations of the simplex method.
 const ITERATIONS_PER_NODE: f64 = 4.0;
 
-/// Counts a solve's work from HiGHS's own counts, which are the same in every run.
+/// The state of the callback. It counts a solve's work from HiGHS's own counts, which are the same
+/// in every run.
 pub struct Watch<'a> {
     pub cutoff: &'a Cutoff,
     pub work_per_iteration: f64,
-    /// Only a search for whole numbers is held to this.
+    /// The work after which branch and bound is interrupted. A linear program is not held to it.
     pub most_work: Work,
+    /// The work counted so far.
     pub work: Cell<Work>,
-    /// Of the model.
+    /// The number of the model's variables.
     pub variables: usize,
-    /// The price of one unit of the model's cost.
+    /// The price that one unit of the model's scaled cost stands for.
     pub cost_unit: f64,
     pub latest: &'a Mutex<Latest>,
 }
 
-/// How a search for whole numbers stands, for a caller that cannot wait for its end.
+/// The best solution and bound that branch and bound has so far, for a caller that cannot wait for
+/// its end.
 #[derive(Default)]
 pub struct Latest {
     pub values: Option<Vec<f64>>,
@@ -52,6 +55,8 @@ impl Watch<'_> {
     }
 }
 
+/// The callback that HiGHS calls. It records the latest solution, bound and work, and asks HiGHS to
+/// stop once the work is spent or the cutoff has come.
 unsafe extern "C" fn poll(
     kind: c_int,
     _: *const c_char,
@@ -72,7 +77,10 @@ unsafe extern "C" fn poll(
     if kind == MIP_INTERRUPT && counts.mip_dual_bound.is_finite() {
         latest().bound = Some(counts.mip_dual_bound * watch.cost_unit);
     }
-    let Some(reply) = reply.filter(|_| kind != MIP_IMPROVING_SOLUTION) else { return };
+    if kind == MIP_IMPROVING_SOLUTION {
+        return;
+    }
+    let Some(reply) = reply else { return };
     let iterations = match kind {
         MIP_INTERRUPT => {
             counts.mip_total_lp_iterations as f64
@@ -85,6 +93,7 @@ unsafe extern "C" fn poll(
         (kind == MIP_INTERRUPT && watch.is_spent() || watch.cutoff.has_come()).into();
 }
 
+/// Solves a model with the callback installed.
 pub fn solve(
     mut model: highs::Model,
     watch: &Watch,

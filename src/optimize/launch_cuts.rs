@@ -1,60 +1,71 @@
 //! Cuts that make a fractional plan pay for whole launches.
 //!
-//! Such a plan buys, in every step, the sliver of a launch that just makes up for failures. But
-//! whatever met a service in the step before a launch still gives some share of that later, so the
-//! launch can be credited with no more than the rest. A sliver then earns next to nothing. These
-//! are the (l, S) inequalities of lot sizing, with decay.
+//! A fractional plan buys, in every step, the sliver of a launch that just makes up for failures.
+//! But whatever met a service in the step before a launch still gives some share of that later, so
+//! the launch can be credited with no more than the rest. A sliver then earns next to nothing.
+//! These are the (l, S) inequalities of lot sizing, with decay.
 
 use std::collections::HashMap;
 
 use super::envelope::Inequality;
 
+/// A row of a plan, strengthened by what the rows of earlier steps at the same place carry over.
 pub struct LaunchCut {
     pub row: usize,
     pub credits: Vec<Credit>,
 }
 
-/// What is carried over to the cut's row from the one of the same place in the step before some
+/// What is carried over to a cut's row from the row of the same place in the step before some
 /// launches.
 #[derive(Clone, Copy)]
 pub struct Credit {
     pub earlier_row: usize,
+    /// The step after the earlier row's. The columns that are first launched in it have their
+    /// weights capped.
     pub launch_step: usize,
+    /// The share of the earlier row that is carried over.
     pub share: f64,
 }
 
-/// Take the earliest launch that is bought and that has its weight capped here. All that serves in
-/// the step before it is uncapped, and so weighs at least that share of the earlier row; the cap is
-/// the rest. So any share gives a valid cut.
+/// Returns a row's inequality, strengthened by credits from earlier rows. `first_steps` has the
+/// step of each column's first launch.
+///
+/// Each weight is first raised to at least its share of the earlier row's weight. The weights of
+/// the columns launched in a credit's step are then capped at what that credit leaves of the row.
+///
+/// Any share gives a valid cut. To see that, take the earliest launch that a plan buys and whose
+/// weight is capped. All that serves in the step before it is uncapped, and so weighs at least that
+/// share of the earlier row. The capped launch makes up the rest.
 pub fn strengthened(
-    mut own: Inequality,
+    mut cut: Inequality,
     credits: &[(Credit, &Inequality)],
     first_steps: &[usize],
 ) -> Inequality {
     for (credit, earlier) in credits {
-        own.weights
+        cut.weights
             .iter_mut()
             .zip(&earlier.weights)
             .for_each(|(weight, earlier)| *weight = weight.max(credit.share * earlier));
     }
     for (credit, earlier) in credits {
-        let rest = (own.least - credit.share * earlier.least).max(0.0);
-        let launched = own
+        let rest = (cut.least - credit.share * earlier.least).max(0.0);
+        let launched = cut
             .weights
             .iter_mut()
             .zip(first_steps)
             .filter(|(_, step)| **step == credit.launch_step);
         launched.for_each(|(weight, _)| *weight = weight.min(rest));
     }
-    own
+    cut
 }
 
 impl LaunchCut {
+    /// Returns the indices of all the rows that the cut is made from.
     pub fn rows(&self) -> impl Iterator<Item = usize> {
         self.credits.iter().map(|credit| credit.earlier_row).chain([self.row])
     }
 
-    /// `None` unless all its rows are known.
+    /// Builds the cut from the inequalities of its rows. `None` unless `known` has them all.
     pub fn inequality(
         &self,
         known: &HashMap<usize, Inequality>,

@@ -1,42 +1,48 @@
-//! Linear inequalities for a limit on the mean outage.
+//! Linear inequalities for a limit on the mean length of outages.
 //!
 //! At one place, let the groups' shares of time in view add up to S, and the rates at which they
-//! come into view to V. However they depend on each other, the service is out for 1 − S of the time
-//! at least, and its outages end at a rate of V at most. So their mean is m ≥ (1 − S) / V. Where the
-//! groups are independent, m is exactly 1 / V with S = 0, if each rate is counted over the group's
-//! own time out of view.
+//! come into view to V. However the groups depend on each other, the service is out for at least
+//! 1 − S of the time, and its outages end at a rate of at most V. So their mean length is
+//! m ≥ (1 − S) / V. Where the groups are independent, m is exactly 1 / V with S = 0, if each rate
+//! is counted over the group's own time out of view.
 //!
-//! For any t, m + t²V ≥ 2t√(mV) ≥ 2t(1 − S). That is linear in the copies, also as a mean over
-//! places, and it touches m at t = √(1 − S) / V.
+//! For any t > 0, the inequality of arithmetic and geometric means gives
+//! m + t²V ≥ 2t√(mV) ≥ 2t(1 − S). That bound on m is linear in the copies, and so is its mean over
+//! places. The tangent at a design has t = √(1 − S) / V, where the first of the two steps is tight.
 
 use super::envelope::Inequality;
 
-/// A place that nothing serves has its t cut off where it alone asks for so many times the limit.
+/// A place's t, times its weight, is at most this many times the limit. That keeps t finite at a
+/// place that nothing serves.
 const MOST_SHARE_OF_LIMIT: f64 = 4.0;
+/// The least that t may be, as a share of the limit.
 const LEAST_RATIO: f64 = 1e-6;
 
-/// V and S at each place, one after the other.
+/// The pair V, S for each place, one pair after the other.
 pub type Sums<'a> = &'a [f64];
 
-/// For each place, t over the limit that it was made for.
+/// A tangent, given by each place's t as a multiple of the limit.
 pub struct LengthTangent(Vec<f64>);
 
 impl LengthTangent {
-    /// At a design whose mean outage is the limit everywhere.
+    /// Returns the tangent at a design whose mean outage equals the limit at every place.
     pub fn even(places: usize) -> Self {
         Self(vec![1.0; places])
     }
 
-    /// At the design that has these sums.
+    /// Returns the tangent at the design that has these sums. `weights` are those of the places.
     pub fn at(weights: &[f64], sums: Sums, limit_s: f64) -> Self {
-        let ratio = |(weight, own): (&f64, &[f64])| {
-            let ratio = (1.0 - own[1]).max(0.0).sqrt() / (limit_s * own[0]);
+        let ratio = |(weight, pair): (&f64, &[f64])| {
+            let rate_per_s = pair[0];
+            let in_view = pair[1];
+            let ratio = (1.0 - in_view).max(0.0).sqrt() / (limit_s * rate_per_s);
             ratio.max(LEAST_RATIO).min(MOST_SHARE_OF_LIMIT / weight)
         };
         Self(weights.iter().zip(sums.chunks(2)).map(ratio).collect())
     }
 
-    /// In units of the limit.
+    /// Returns the tangent's inequality in units of the limit, with a weight for each of `groups`.
+    /// `given` holds the sums of what flies already.
     pub fn inequality<'a>(
         &self,
         weights: &[f64],
@@ -46,12 +52,14 @@ impl LengthTangent {
     ) -> Inequality {
         if let [_] = weights {
             // One place needs no tangent, since S + limit · V ≥ 1 is linear already.
-            let gain = |own: Sums| own[1] + limit_s * own[0];
+            let gain = |pair: Sums| pair[1] + limit_s * pair[0];
             return Inequality { weights: groups.map(gain).collect(), least: 1.0 - gain(given) };
         }
         let gain = |sums: Sums| {
             let places = itertools::izip!(weights, &self.0, sums.chunks(2));
-            places.map(|(weight, t, own)| weight * t * (2.0 * own[1] + t * limit_s * own[0])).sum()
+            places
+                .map(|(weight, t, pair)| weight * t * (2.0 * pair[1] + t * limit_s * pair[0]))
+                .sum()
         };
         let wanted: f64 = weights.iter().zip(&self.0).map(|(weight, t)| 2.0 * weight * t).sum();
         Inequality { weights: groups.map(gain).collect(), least: wanted - 1.0 - gain(given) }

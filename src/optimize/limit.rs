@@ -1,38 +1,43 @@
-//! Limits on what is bought.
+//! Limits on what a design may buy: satellites, launches, spending, planes and shells.
 
-use super::column::Column;
-use super::column::Outlay;
+use super::column::{Column, Outlay};
 use super::objective::Objective;
 use crate::design::shared_planes;
 use crate::problem::{DesignLimits, Problem, Schedule};
 use crate::setting::{Naming, Setting};
 
+/// The quantity that a limit applies to.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Bounded {
+    /// The satellites of one `[[orbit]]` entry.
     Entry(usize),
+    /// The launches of one vehicle in one year of a plan.
     Launches {
         vehicle: usize,
         year: usize,
     },
-    /// On the date that starts a step.
+    /// The launches of one vehicle on the date that starts a step.
     Flights {
         vehicle: usize,
         step: usize,
     },
+    /// The money spent in one year of a plan.
     Spending {
         year: usize,
     },
+    /// The price of the whole design, counted in this objective.
     Total(Objective),
     Planes,
     Shells,
-    /// The shells whose satellites come nearer than this.
+    /// The number of groups with a shell whose satellites come nearer than `least_km`.
     Crowded {
         least_km: f64,
     },
-    /// The groups of a plan that sink, and cannot fly on their dates.
+    /// The number of a plan's groups that sink by drag and cannot fly on their dates.
     Unflyable,
 }
 
+/// The range within which a design must keep one quantity.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Limit {
     pub on: Bounded,
@@ -45,6 +50,7 @@ impl Limit {
         Self { on, least: f64::NEG_INFINITY, most }
     }
 
+    /// Whether a design keeps to the limit. `bought` gives its columns, each with its copies.
     pub fn is_kept_by<'c>(
         &self,
         problem: &Problem,
@@ -53,24 +59,26 @@ impl Limit {
         (self.least..=self.ceiling()).contains(&self.total(problem, bought))
     }
 
-    /// By so many copies of some columns.
+    /// Returns how much of the limited quantity a design uses. A plane that several of its columns
+    /// share counts once.
     pub fn total<'c>(
         &self,
         problem: &Problem,
         bought: impl Iterator<Item = (&'c Column, f64)> + Clone,
     ) -> f64 {
-        let own: f64 =
+        let unshared: f64 =
             bought.clone().map(|(column, copies)| copies * self.usage(problem, column)).sum();
         if self.on != Bounded::Planes {
-            return own;
+            return unshared;
         }
         let parts = bought.flat_map(|(column, _)| column.parts());
-        own + shared_planes(problem, parts.map(|part| &part.option)) as f64
+        unshared + shared_planes(problem, parts.map(|part| &part.option)) as f64
     }
 
-    /// By one copy of a column. That leaves out the planes that it may share with others.
+    /// Returns how much of the limited quantity one copy of a column uses, leaving out the planes
+    /// that it may share with other columns.
     pub fn usage(&self, problem: &Problem, column: &Column) -> f64 {
-        let own = |part: &Column| match self.on {
+        let usage_of_part = |part: &Column| match self.on {
             Bounded::Planes => part.option.own_planes(problem).into(),
             Bounded::Shells => part.option.shells().into(),
             Bounded::Crowded { least_km } => part.comes_within(problem, least_km).into(),
@@ -81,11 +89,11 @@ impl Limit {
         if let Bounded::Total(objective) = self.on {
             column.price(objective)
         } else {
-            column.parts().map(own).sum()
+            column.parts().map(usage_of_part).sum()
         }
     }
 
-    /// Whether it is a limit on a year or a date.
+    /// Whether the limit applies to one year or one date of a plan.
     pub fn is_on_calendar(&self) -> bool {
         matches!(
             self.on,
@@ -93,11 +101,12 @@ impl Limit {
         )
     }
 
+    /// Whether the limit is on planes, on shells or on the separation of satellites.
     pub fn is_on_layout(&self) -> bool {
         matches!(self.on, Bounded::Planes | Bounded::Shells | Bounded::Crowded { .. })
     }
 
-    /// Nothing, unless it is a limit on a year or a date.
+    /// Returns how much of a limit on a year or a date one shipment uses. For other limits it is 0.
     pub fn usage_by(&self, outlay: &Outlay) -> f64 {
         match self.on {
             Bounded::Launches { vehicle, year } => {
@@ -111,14 +120,15 @@ impl Limit {
         }
     }
 
-    /// `most`, with room for the rounding of a sum.
+    /// Returns `most`, with room for the rounding of a sum.
     pub fn ceiling(&self) -> f64 {
         self.most * (1.0 + 1e-12)
     }
 
-    /// The key or setting that sets it. The years of a yearly limit share one name.
+    /// Names the key or setting that sets the limit, for a message. The years of a yearly limit
+    /// share one name.
     pub fn name(&self, problem: &Problem, naming: Naming) -> String {
-        // A limit that is rounded could read as one that the design keeps.
+        // The figure is not rounded, since a rounded limit could read as one that the design keeps.
         let most = self.most;
         match self.on {
             Bounded::Entry(entry) => {
@@ -146,25 +156,26 @@ impl Limit {
         }
     }
 
-    /// Whether one key sets both: the years of a yearly limit, or the two sides of a `count`.
+    /// Whether one key sets both limits, as it does the years of a yearly limit and the two sides
+    /// of a `count`.
     pub fn is_set_with(&self, other: &Self, problem: &Problem) -> bool {
         match (self.on, other.on) {
-            (Bounded::Launches { vehicle: own, .. }, Bounded::Launches { vehicle, .. })
-            | (Bounded::Flights { vehicle: own, .. }, Bounded::Flights { vehicle, .. }) => {
-                own == vehicle
+            (Bounded::Launches { vehicle: first, .. }, Bounded::Launches { vehicle, .. })
+            | (Bounded::Flights { vehicle: first, .. }, Bounded::Flights { vehicle, .. }) => {
+                first == vehicle
             }
             (Bounded::Spending { .. }, Bounded::Spending { .. }) => true,
-            (Bounded::Entry(own), Bounded::Entry(entry))
-                if problem.entries[own].count.is_some() =>
+            (Bounded::Entry(first), Bounded::Entry(entry))
+                if problem.entries[first].count.is_some() =>
             {
-                own == entry
+                first == entry
             }
             _ => self == other,
         }
     }
 }
 
-/// Those of each entry, and those on the design as a whole.
+/// Returns the limits on the design as a whole, and those on each entry's satellites.
 pub fn design_limits(problem: &Problem) -> Vec<Limit> {
     let DesignLimits { planes, shells, min_separation_km } = problem.limits;
     let on_whole = [
@@ -174,33 +185,33 @@ pub fn design_limits(problem: &Problem) -> Vec<Limit> {
     ];
     let mut limits: Vec<Limit> = on_whole.into_iter().flatten().collect();
     for (index, entry) in problem.entries.iter().enumerate() {
-        let (on, (least, most)) = (Bounded::Entry(index), entry.bounds());
-        limits.extend((least > 0).then_some(Limit {
-            on,
-            least: least.into(),
-            most: f64::INFINITY,
-        }));
+        let on = Bounded::Entry(index);
+        let (least, most) = entry.bounds();
+        if least > 0 {
+            limits.push(Limit { on, least: least.into(), most: f64::INFINITY });
+        }
         limits.extend(most.map(|most| Limit::at_most(on, most.into())));
     }
     limits
 }
 
-/// The limits on each year of a plan, and on each date.
+/// Returns the limits on each year and each date of a plan, and the one that rules out groups that
+/// cannot fly.
 pub fn calendar_limits(problem: &Problem, schedule: &Schedule) -> Vec<Limit> {
-    let (mut limits, vehicles) = (Vec::new(), || problem.vehicles.iter().enumerate());
-    limits.extend(problem.has_sinking().then_some(Limit::at_most(Bounded::Unflyable, 0.0)));
+    let mut limits = Vec::new();
+    let vehicles = || problem.vehicles.iter().enumerate();
+    if problem.has_sinking() {
+        limits.push(Limit::at_most(Bounded::Unflyable, 0.0));
+    }
     for year in 0..=schedule.year(schedule.steps() - 1) {
         let rates =
             vehicles().filter_map(|(vehicle, each)| Some((vehicle, each.launches_per_year?)));
         limits.extend(rates.map(|(vehicle, most)| {
             Limit::at_most(Bounded::Launches { vehicle, year }, most.into())
         }));
-        limits.extend(
-            problem
-                .mission
-                .budget_per_year
-                .map(|most| Limit::at_most(Bounded::Spending { year }, most)),
-        );
+        if let Some(most) = problem.mission.budget_per_year {
+            limits.push(Limit::at_most(Bounded::Spending { year }, most));
+        }
     }
     for ((vehicle, each), step) in itertools::iproduct!(
         vehicles().filter(|(_, each)| !each.dates.is_empty()),
@@ -212,15 +223,19 @@ pub fn calendar_limits(problem: &Problem, schedule: &Schedule) -> Vec<Limit> {
     limits
 }
 
-/// The launches that some limits allow up to a step; `None` if they do not limit them.
+/// Returns the most launches that `limits` allow up to and including step `last`. `None` if some
+/// vehicle is not limited, or there are no vehicles.
 pub fn most_launches_by(
     problem: &Problem,
     limits: &[Limit],
     schedule: &Schedule,
     last: usize,
 ) -> Option<f64> {
+    if problem.vehicles.is_empty() {
+        return None;
+    }
     let last_year = schedule.year(last);
-    let of_vehicle = |own: usize| {
+    let of_vehicle = |index: usize| {
         let total = |counts: &dyn Fn(Bounded) -> bool| {
             limits
                 .iter()
@@ -228,16 +243,15 @@ pub fn most_launches_by(
                 .map(|limit| limit.most)
                 .reduce(|a, b| a + b)
         };
-        let by_year = total(
-            &|on| matches!(on, Bounded::Launches { vehicle, year } if vehicle == own && year <= last_year),
-        );
-        let by_date = total(
-            &|on| matches!(on, Bounded::Flights { vehicle, step } if vehicle == own && step <= last),
-        );
+        let by_year = total(&|on| match on {
+            Bounded::Launches { vehicle, year } => vehicle == index && year <= last_year,
+            _ => false,
+        });
+        let by_date = total(&|on| match on {
+            Bounded::Flights { vehicle, step } => vehicle == index && step <= last,
+            _ => false,
+        });
         by_year.into_iter().chain(by_date).reduce(f64::min)
     };
-    (0..problem.vehicles.len())
-        .map(of_vehicle)
-        .sum::<Option<f64>>()
-        .filter(|_| !problem.vehicles.is_empty())
+    (0..problem.vehicles.len()).map(of_vehicle).sum()
 }

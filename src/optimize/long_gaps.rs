@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::column::Column;
 use super::hard_places::{HardPlace, Mark};
 use super::master::{Master, Proposal};
-use super::model::Selection;
+use super::model::{Check, Selection};
 use super::objective::{Goal, Objective};
 use super::requirements::Requirements;
 use super::shells_of_size::ShellsOfSize;
@@ -20,14 +20,16 @@ use crate::design::GroupOption;
 use crate::estimate::{Depth, GroupCopies, Need};
 use crate::orbit::{COLLISION_KM, Formation};
 
-/// Under a budget, margins that differ by less than this share are equal, as far as estimates tell.
+/// Under a budget, margins that differ by less than this share count as equal, since the estimates
+/// cannot tell them apart.
 const EQUAL_MARGINS: f64 = 2e-3;
-/// Gaps must be shorter by this share to be worth another pattern.
+/// Another pattern is taken only if its longest gaps are shorter by this share.
 const CLEAR_GAIN: f64 = 0.02;
-/// So many of the best shells get the exact check.
+/// At most this many of the best shells get the exact check.
 const MOST_CHECKED: usize = 12;
 
-/// `None` if the design stays as it is.
+/// Returns the design with its searched shells swapped for others of the same size and no higher
+/// price, whose longest gaps are shorter. `None` if the design stays as it is.
 pub fn with_shorter_long_gaps(
     master: &mut Master,
     task: &Task,
@@ -54,89 +56,105 @@ pub fn with_shorter_long_gaps(
             requirements.margin_in(&context.inspect(design, &requirements, Depth::Thorough));
         let is_met = margin >= 0.0;
         requirements.level = (1.0 + margin) * (1.0 - EQUAL_MARGINS) - 1.0;
-        requirements.level = if is_met { requirements.level.max(0.0) } else { requirements.level };
-        margin.is_finite().then_some(())?;
+        if is_met {
+            requirements.level = requirements.level.max(0.0);
+        }
+        if !margin.is_finite() {
+            return None;
+        }
     }
     let ends_at = context.work() + TUNING.side_question.of(task.allowance);
     let mut chosen = design.clone();
     for (shell, _) in shells {
-        let others = chosen.iter().copied().filter(|own| own.0 != shell).collect_vec();
+        let others = chosen.iter().copied().filter(|&(column, _)| column != shell).collect_vec();
         let choice =
             Choice { master, requirements: &requirements, checks: &checks, others, ends_at };
         if let Some(Proposal { known, new }) = choice.better_than(shell) {
-            chosen =
-                master.context.model.with_included(known, new.into_iter().map(|own| (own, 1.0)));
+            chosen = master
+                .context
+                .model
+                .with_included(known, new.into_iter().map(|column| (column, 1.0)));
         }
     }
     (chosen != *design).then_some(chosen)
 }
 
-/// Of one shell of a design.
+/// The choice of a replacement for one shell of a design.
 struct Choice<'c, 'a> {
     master: &'c Master<'a>,
     requirements: &'c Requirements,
-    /// Those with limits on gaps.
+    /// The checks whose services have limits on gaps.
     checks: &'c [usize],
+    /// The rest of the design, which stays as it is.
     others: Selection,
+    /// The count of work at which no more shells are tried.
     ends_at: Work,
 }
 
 impl Choice<'_, '_> {
+    /// Returns the design that has this shell beside the others.
     fn with(&self, shell: Column) -> Proposal {
         Proposal { known: self.others.clone(), new: vec![shell] }
     }
 
-    /// The worst ratio of a service's longest gap to its limit. `None` if the cutoff has come.
-    fn strain(&self, groups: &[GroupCopies]) -> Option<f64> {
+    /// Returns the worst ratio of a service's longest gap, in one short flight, to its first limit
+    /// on lengths. `None` if the cutoff has come.
+    fn gap_ratio(&self, groups: &[GroupCopies]) -> Option<f64> {
         let context = &self.master.context;
         let of_check = |&check: &usize| {
-            let (own, estimator) = (context.model.checks[check], context.estimator);
-            context.spend(estimator.nominal_sketch_us(own.service, groups) as Work);
-            let limit_s = context.problem().services[own.service].length_limits[0].most_s;
-            estimator.sketched_longest_s(own.service, groups, own.at_s) / limit_s
+            let Check { service, at_s, .. } = context.model.checks[check];
+            context.spend(context.estimator.nominal_sketch_us(service, groups) as Work);
+            let limit_s = context.problem().services[service].length_limits[0].most_s;
+            context.estimator.sketched_longest_s(service, groups, at_s) / limit_s
         };
         let worst = || self.checks.iter().map(of_check).fold(0.0, f64::max);
         context.estimator.meter.before(&context.cutoff, worst)
     }
 
-    /// The shells of the same size that cost no more, those in its own orbit first.
-    fn rivals(&self, own: &Column) -> impl Iterator<Item = Column> {
+    /// Returns the shells of the same size as `current` that cost no more, those in its orbit
+    /// first.
+    fn rivals(&self, current: &Column) -> impl Iterator<Item = Column> {
         let master = self.master;
         let mut candidates = shell_candidates(&master.context);
-        candidates.retain(|&other| self.may_serve(other, own));
+        candidates.retain(|&other| self.may_serve(other, current));
         let is_no_dearer = |other: &Column| {
             [Objective::Satellites, Objective::Launches, Objective::Cost]
                 .into_iter()
-                .all(|objective| other.price(objective) <= own.price(objective))
+                .all(|objective| other.price(objective) <= current.price(objective))
         };
-        let size = own.option.formations()[0].satellites();
+        let size = current.option.formations()[0].satellites();
         let shells = ShellsOfSize::new(master, &candidates, size, is_no_dearer);
-        let is_elsewhere = |layout: usize| shells.layouts[layout].candidate != own.option.candidate;
+        let is_elsewhere =
+            |layout: usize| shells.layouts[layout].candidate != current.option.candidate;
         let ways =
             (0..shells.ways.len()).sorted_by_key(|&way| is_elsewhere(shells.ways[way].layout));
         // The patterns of all the layouts take turns, so that none is left out if the work runs out.
         let patterns = ways.flat_map(|way| {
-            shells.patterns(&shells.ways[way]).enumerate().map(move |(rank, own)| (rank, way, own))
+            shells
+                .patterns(&shells.ways[way])
+                .enumerate()
+                .map(move |(rank, formation)| (rank, way, formation))
         });
         let patterns =
-            patterns.sorted_by_key(|own| (is_elsewhere(shells.ways[own.1].layout), own.0));
+            patterns.sorted_by_key(|&(rank, way, _)| (is_elsewhere(shells.ways[way].layout), rank));
         patterns.filter_map(move |(_, way, formation)| {
             shells.column(master, &shells.ways[way], formation)
         })
     }
 
-    /// Whether as many satellites at random in another orbit do nearly as well on the mean gap, so
-    /// that its shells are worth flying.
-    fn may_serve(&self, candidate: usize, own: &Column) -> bool {
+    /// Whether a candidate's shells are worth flying. They are if it is the orbit of `current`, or
+    /// if as many satellites at random in it nearly meet the limit on the mean gap at the latest
+    /// hard place.
+    fn may_serve(&self, candidate: usize, current: &Column) -> bool {
         const NEARLY: f64 = -0.02;
         let context = &self.master.context;
         let single = GroupOption::unlaunched(candidate, Formation::SINGLE);
         let mut groups = context.model.groups(&self.others);
-        groups.push(GroupCopies::new(&single, own.timing, own.satellites.into()));
+        groups.push(GroupCopies::new(&single, current.timing, current.satellites.into()));
         let is_mean = |place: &HardPlace| place.need == Need::MEAN_OUTAGE;
         let places = self.master.hard_places.since(Mark::default(), self.requirements);
         let places = places.filter(is_mean).take(1).collect_vec();
-        candidate == own.option.candidate
+        candidate == current.option.candidate
             || context
                 .inspect_at(&groups, self.requirements, &places)
                 .below(NEARLY)
@@ -144,22 +162,26 @@ impl Choice<'_, '_> {
                 .is_none()
     }
 
+    /// Returns the sound design with the shortest long gaps that replacing a shell gives, if its
+    /// gaps are clearly shorter than with that shell.
     fn better_than(&self, shell: usize) -> Option<Proposal> {
         let context = &self.master.context;
-        let (problem, model) = (context.problem(), &context.model);
-        let own = &model.columns[shell];
-        let to_beat = self.strain(&self.with(own.clone()).groups(model))? * (1.0 - CLEAR_GAIN);
-        let may_collide = own.comes_within(problem, COLLISION_KM);
+        let problem = context.problem();
+        let model = &context.model;
+        let current = &model.columns[shell];
+        let to_beat =
+            self.gap_ratio(&self.with(current.clone()).groups(model))? * (1.0 - CLEAR_GAIN);
+        let may_collide = current.comes_within(problem, COLLISION_KM);
         let is_allowed = |design: &Proposal| {
             (may_collide || !design.new[0].comes_within(problem, COLLISION_KM))
                 && self.requirements.broken_limit(problem, design.columns(model)).is_none()
         };
-        let in_time = self.rivals(own).take_while(|_| context.work() < self.ends_at);
-        let strained = in_time
+        let in_time = self.rivals(current).take_while(|_| context.work() < self.ends_at);
+        let rated = in_time
             .map(|rival| self.with(rival))
             .filter(is_allowed)
-            .map_while(|design| Some((self.strain(&design.groups(model))?, design)));
-        let better = strained.filter(|(strain, _)| *strain < to_beat);
+            .map_while(|design| Some((self.gap_ratio(&design.groups(model))?, design)));
+        let better = rated.filter(|(gap_ratio, _)| *gap_ratio < to_beat);
         let holds = |design: &Proposal| {
             context
                 .inspect_groups(&design.groups(model), self.requirements, Depth::UntilMissed)

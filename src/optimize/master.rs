@@ -22,80 +22,91 @@ use super::tuning::{TUNING, Work};
 use crate::error::Error;
 use crate::estimate::{Depth, GroupCopies};
 
-/// A fractional design meets its rows only just, and rounding must not hide where else it fails.
+/// A miss at a place that has a row ends the exact check early only if its margin is below zero by
+/// this much. A fractional design meets its rows only just, and rounding must not hide where else
+/// it fails.
 const PLAIN_MISS: f64 = 1e-4;
 
-/// A way to find designs. Values are the task's: prices, or margins with their signs changed.
+/// A method that finds designs, or a bound on them, or both. Its values are the task's: prices, or
+/// margins with their signs changed.
 pub trait Source {
-    /// No design of its part has a lower value, unless the master's best does too. It is infinite
-    /// if there is no such design, and `None` for a source that proves nothing.
+    /// Returns a value that no design in the source's part is below, unless the master's best
+    /// design is below it too. It is infinite if the part has no design, and `None` for a source
+    /// that proves nothing.
     fn bound(&self) -> Option<f64> {
         None
     }
 
-    /// The same if a plan keeps to the roll-outs that are listed.
+    /// Returns the bound that holds if a plan keeps to the roll-outs that are listed.
     fn bound_for_listed_roll_outs(&self) -> Option<f64> {
         self.bound()
     }
 
-    /// Does one piece of work, and proposes what that finds.
+    /// Takes one turn: does one piece of work, and proposes the designs that it finds.
     fn advance(&mut self, master: &mut Master) -> Result<Turn, Error>;
 
-    /// Called once when the search ends, for whatever must not be lost or left rough.
+    /// Is called once when the search ends, for the source to hand in or refine what it still
+    /// holds.
     fn finish(&mut self, _master: &mut Master) -> Result<(), Error> {
         Ok(())
     }
 
-    /// The work that the others do before its first turn.
+    /// Returns the work that each other source does before this one's first turn.
     fn delay(&self, _task: &Task) -> Work {
         0
     }
 
-    /// The work that it does before a source that is listed after it has a turn.
+    /// Returns the work that this source does before any that is listed after it has a turn.
     fn head_start(&self, _task: &Task) -> Work {
         0
     }
 
-    /// Whether it goes before all others, once there is a design.
+    /// Whether the source goes before all others, once there is a design.
     fn follows_first_design(&self) -> bool {
         false
     }
 
-    /// From then on it gets so many times the work of another.
+    /// Returns how many times the work of an ordinary source this one gets, after its head start.
     fn pace(&self) -> Work {
         1
     }
 
-    /// Whether it has designs to try that no bound rules out, so that a proof does not end its
-    /// search.
+    /// Whether the source has designs to try that no bound rules out, so that a proof does not end
+    /// its search.
     fn looks_past_bounds(&self, _task: &Task) -> bool {
         false
     }
 
-    /// Whether its part may be left out of the proof of a single shell, with the report saying so.
+    /// Whether the source's part may be left out of the proof that a single shell is best. The
+    /// report then says so.
     fn is_optional(&self) -> bool {
         false
     }
 }
 
+/// The sources of one search. Of two with the same claim to a turn, the earlier goes first.
 pub type Sources = Vec<Box<dyn Source>>;
 
 /// How a source's turn has ended.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Turn {
+    /// The source has more to do.
     Continue,
-    /// It can do no more. If its bound is not reached, this is why.
+    /// The source can do no more. If its bound is not reached, this is the reason that is reported.
     Done(Stop),
 }
 
 /// A source in a running search.
 struct Entrant {
     source: Box<dyn Source>,
+    /// The work that its turns have taken.
     work: Work,
+    /// How its last turn ended.
     turn: Turn,
 }
 
 impl Entrant {
+    /// Returns the source's bound for plans with the given roll-outs.
     fn bound(&self, roll_outs: RollOuts) -> Option<f64> {
         match roll_outs {
             RollOuts::Listed => self.source.bound_for_listed_roll_outs(),
@@ -103,8 +114,8 @@ impl Entrant {
         }
     }
 
-    /// The lowest goes next: that is the one which has had the least work, as its own terms count
-    /// it.
+    /// Returns the work that the source has had, adjusted by its delay, head start and pace. The
+    /// source of the lowest rank goes next.
     fn rank(&self, task: &Task) -> Work {
         let source = &self.source;
         source.delay(task)
@@ -112,10 +123,12 @@ impl Entrant {
     }
 }
 
-/// Copies of the model's columns, and one each of some that the model does not have yet.
+/// A design that a source puts forward. Its new columns join the model only if it is kept.
 #[derive(Debug, Clone, Default)]
 pub struct Proposal {
+    /// Copies of columns that the model has.
     pub known: Selection,
+    /// Columns that the model need not have yet, with one copy of each.
     pub new: Vec<Column>,
 }
 
@@ -126,6 +139,7 @@ impl From<Selection> for Proposal {
 }
 
 impl Proposal {
+    /// Returns each column of the design, with its copies.
     pub fn columns<'s>(
         &'s self,
         model: &'s Model,
@@ -134,6 +148,7 @@ impl Proposal {
         known.chain(self.new.iter().map(|column| (column, 1.0)))
     }
 
+    /// Returns the design as the groups that the estimator takes.
     pub fn groups<'s>(&'s self, model: &'s Model) -> Vec<GroupCopies<'s>> {
         self.columns(model).flat_map(|(column, copies)| column.groups(copies)).collect()
     }
@@ -143,23 +158,26 @@ impl Proposal {
 #[derive(Default)]
 struct Standing {
     best: Option<Incumbent>,
+    /// The highest bound so far on the designs that the sources answer for.
     bound: f64,
     /// A bound that holds for mixes of large shells too.
     floor: f64,
-    /// The count of work when the search began, and when it last found a better design.
+    /// The count of work when the search began.
     begun_at: Work,
+    /// The count of work when the search last found a better design.
     improved_at: Work,
+    /// Whether only one source is still active.
     has_one_source: bool,
     /// The designs that local searches have set out from.
     starts: Vec<Selection>,
 }
 
-/// It keeps the rows and the hard places from one search of its model to the next.
+/// Runs the searches of one model, and keeps the rows and the hard places from one to the next.
 pub struct Master<'a> {
     pub context: Context<'a>,
     pub relaxation: Relaxation,
     pub hard_places: HardPlaces,
-    /// Of the running search.
+    /// The task of the running search.
     pub task: Task,
     standing: Standing,
 }
@@ -176,13 +194,16 @@ impl<'a> Master<'a> {
         }
     }
 
-    /// A master of another model of the same problem, whose work counts as this one's.
+    /// Makes a master for another model of the same problem, whose work is added to this one's
+    /// count.
     pub fn for_model(&self, model: Model) -> Self {
         Self::new(self.context.for_model(self.context.estimator, model))
     }
 
-    /// Searches from a design that is known to meet the task, if there is one. A source may call
-    /// this for a question of its own, and the search that it serves then goes on as it was.
+    /// Runs a search with the given sources. `start` is a design that is known to meet the task.
+    ///
+    /// A source may call this for a question of its own. The search that it serves then goes on as
+    /// it was.
     pub fn solve(
         &mut self,
         task: Task,
@@ -208,6 +229,7 @@ impl<'a> Master<'a> {
         found
     }
 
+    /// Gives the sources turns until the search ends.
     fn run(&mut self, sources: Sources) -> Result<Found, Error> {
         let enter = |source: Box<dyn Source>| Entrant { work: 0, source, turn: Turn::Continue };
         let mut entrants = sources.into_iter().map(enter).collect_vec();
@@ -241,17 +263,21 @@ impl<'a> Master<'a> {
         Ok(self.conclude(&entrants, stop))
     }
 
+    /// Raises the search's bound to the least of the sources' bounds, but not above the best
+    /// design.
     fn raise_bound(&mut self, entrants: &[Entrant]) {
         let least = least_bound(entrants.iter(), RollOuts::Any).min(self.best_value());
         self.standing.bound = self.standing.bound.max(least);
     }
 
+    /// Whether a source has more to do, and its bound leaves room for a design worth finding.
     fn is_active(&self, entrant: &Entrant) -> bool {
         entrant.turn == Turn::Continue
             && !entrant.source.bound().is_some_and(|bound| self.is_closed_by(bound))
     }
 
-    /// Why the search ends now, if it does.
+    /// Returns why the search ends now, or `None` if it goes on. `active` lists the entrants that
+    /// can take a turn.
     fn ending(&self, entrants: &[Entrant], active: &[usize]) -> Option<Stop> {
         let Standing { improved_at, floor, .. } = self.standing;
         let wants_better =
@@ -269,7 +295,7 @@ impl<'a> Master<'a> {
 
         let has_tried_mixes = entrants
             .iter()
-            .any(|each| each.source.is_optional() && each.work > TUNING.optional_mixes);
+            .any(|entrant| entrant.source.is_optional() && entrant.work > TUNING.optional_mixes);
         if self.is_out_of_work() || has_tried_mixes && self.is_best_single_shell(entrants) {
             return Some(Stop::Effort);
         }
@@ -298,8 +324,9 @@ impl<'a> Master<'a> {
         is_one_shell && self.task.proves(required, self.best_value())
     }
 
-    /// Whether the answer may speak of the listed roll-outs alone. The bound on all of them says
-    /// little of a search's shells or of a margin, and nothing of why there is no plan.
+    /// Whether the answer may be stated for the listed roll-outs alone. The bound on all roll-outs
+    /// says little about a Walker search's shells or about a margin, and nothing about why there is
+    /// no plan.
     fn may_keep_to_listed_roll_outs(&self) -> bool {
         let model = &self.context.model;
         model.schedule.is_some()
@@ -309,8 +336,12 @@ impl<'a> Master<'a> {
             })
     }
 
+    /// Assembles the result of a search that has ended, with the bound that suits its design and
+    /// the mixes and roll-outs that this bound holds for.
     fn conclude(&mut self, entrants: &[Entrant], mut stop: Stop) -> Found {
-        let (value, mut bound, mut mixes) = (self.best_value(), self.standing.bound, Mixes::Listed);
+        let value = self.best_value();
+        let mut bound = self.standing.bound;
+        let mut mixes = Mixes::Listed;
         if self.has_large_mix() {
             (bound, mixes) = (self.standing.floor, Mixes::All);
             stop = if self.is_closed_by(bound) { Stop::Gap } else { Stop::LargeMixes };
@@ -340,12 +371,12 @@ impl<'a> Master<'a> {
         self.standing.best.as_ref()
     }
 
-    /// Infinite without a design.
+    /// Returns the value of the best design so far, which is infinite if there is none.
     pub fn best_value(&self) -> f64 {
         self.best().map_or(f64::INFINITY, |best| best.value)
     }
 
-    /// What prices are counted in, also where a margin is sought.
+    /// Returns the objective that prices are counted in, even where the goal is the margin.
     pub fn objective(&self) -> Objective {
         if let Goal::Least(objective) = self.task.goal {
             objective
@@ -354,28 +385,30 @@ impl<'a> Master<'a> {
         }
     }
 
-    /// Whether nothing worth finding is left among designs with this bound.
+    /// Whether a bound shows that its designs cannot beat the best by more than the task's gap.
     pub fn is_closed_by(&self, bound: f64) -> bool {
         self.task.is_within_gap(bound, self.best_value())
     }
 
-    /// Whether that is so of all the designs that the sources' bounds speak of.
+    /// Whether none of the designs that the sources' bounds hold for can beat the best by more than
+    /// the task's gap.
     pub fn is_settled(&self) -> bool {
         self.is_closed_by(self.standing.bound)
     }
 
-    /// No design at all has a lower value.
+    /// Returns a value that no design at all is below, not even a mix of large shells.
     pub fn floor(&self) -> f64 {
         self.standing.floor
     }
 
+    /// Whether the best design mixes a shell that is too large to list with something else.
     pub fn has_large_mix(&self) -> bool {
         self.best().is_some_and(|best| {
             self.context.model.is_large_mix(self.context.problem(), &best.design)
         })
     }
 
-    /// Takes in a bound that holds for every design.
+    /// Takes in a bound that holds for every design. It is an error if the best design beats it.
     pub fn raise_floor(&mut self, floor: f64) -> Result<(), Error> {
         self.task.guard_bound(floor, self.best_value())?;
         self.standing.floor = self.standing.floor.max(floor);
@@ -383,10 +416,12 @@ impl<'a> Master<'a> {
         Ok(())
     }
 
-    /// Notes that a local search sets out from a design, and says whether none has yet.
+    /// Records that a local search sets out from a design, and returns whether it is the first to.
     pub fn is_new_start(&mut self, design: &Selection) -> bool {
         let is_new = !self.standing.starts.contains(design);
-        self.standing.starts.extend(is_new.then(|| design.clone()));
+        if is_new {
+            self.standing.starts.push(design.clone());
+        }
         is_new
     }
 
@@ -395,20 +430,22 @@ impl<'a> Master<'a> {
         self.task.is_within_gap(self.standing.bound, value)
     }
 
-    /// A search that has no design yet may take more than it was given.
+    /// Whether the search has spent its work. One that has no design yet may take several times
+    /// what it was given.
     pub fn is_out_of_work(&self) -> bool {
         let overrun = if self.best().is_some() { 1 } else { TUNING.overrun_without_design };
         self.context.work() - self.standing.begun_at > self.task.most_work.saturating_mul(overrun)
     }
 
-    /// The work that the search may still take, if no other source is waiting for a turn.
+    /// Returns the work that the search may still take, or `None` if another source is waiting for
+    /// a turn.
     pub fn work_for_last_source(&self) -> Option<Work> {
         let spent = self.context.work() - self.standing.begun_at;
         self.standing.has_one_source.then(|| self.task.most_work.saturating_sub(spent))
     }
 
-    /// What a design must meet to be of use now. Where a margin is sought, that is more than the
-    /// best has.
+    /// Returns what a design must meet to be of use now. Where the goal is the margin, that is a
+    /// wider margin than the best design has.
     pub fn wanted(&self) -> Requirements {
         self.task.requirements_to_beat(self.best_value())
     }
@@ -422,8 +459,8 @@ impl<'a> Master<'a> {
         Ok(inspection)
     }
 
-    /// The exact check. Where that takes far longer than a look at the places that have rows, a
-    /// design that fails at those is checked no further.
+    /// Runs the exact check. Where that takes far longer than a look at the places that have rows,
+    /// those places come first, and a design that fails there is checked no further.
     pub fn inspect(&self, groups: &[GroupCopies], requirements: &Requirements) -> Inspection {
         let rows = self.relaxation.rows.iter().filter(|row| row.is_among(requirements));
         let places = rows.map(|row| row.place).collect_vec();
@@ -433,7 +470,7 @@ impl<'a> Master<'a> {
             self.context.model.schedule.as_ref().map_or(1, |schedule| schedule.steps() as Work);
         let whole_work = self.context.work_to_inspect(groups, requirements);
         let is_slow = whole_work > TUNING.slow_check && whole_work > 4 * work / steps;
-        // A figure that is sampled can fail at one place by chance.
+        // A sampled figure can fail at one place by chance, so only counts may take this shortcut.
         if is_slow && self.context.problem().are_all_counts() {
             self.context.spend(work / steps);
             let inspection = self.context.inspect_at(groups, requirements, &places);
@@ -446,8 +483,8 @@ impl<'a> Master<'a> {
         self.context.inspect_groups(groups, requirements, depth)
     }
 
-    /// The same for a design that has had its exact check against these requirements. Says whether
-    /// it is sound.
+    /// Takes a design that has had its exact check against `requirements`, and keeps it if it is
+    /// the best so far. Returns whether it passed the check and keeps to the task's limits.
     pub fn submit(
         &mut self,
         proposal: Proposal,
@@ -472,7 +509,8 @@ impl<'a> Master<'a> {
         self.accept(proposal, value, None).map(|()| true)
     }
 
-    /// Keeps a design whose value is known, unless the best is better.
+    /// Keeps a sound design whose value is known, unless the best so far is better. It is an error
+    /// if the design beats the bound.
     pub fn accept(
         &mut self,
         proposal: Proposal,
@@ -485,7 +523,8 @@ impl<'a> Master<'a> {
         if value < self.best_value() {
             self.standing.improved_at = self.context.work();
         }
-        let (problem, model) = (self.context.problem(), &mut self.context.model);
+        let problem = self.context.problem();
+        let model = &mut self.context.model;
         let design = model
             .with_included(proposal.known, proposal.new.into_iter().map(|column| (column, 1.0)));
         let Standing { bound, floor, .. } = self.standing;
@@ -510,7 +549,8 @@ impl<'a> Master<'a> {
         }
     }
 
-    /// Makes rows of the worst needs with a margin below `below`, and says whether any was new.
+    /// Generates rows for the worst needs whose margin is below `below`, and records their places
+    /// as hard. Returns whether any row was new.
     pub fn add_rows(&mut self, inspection: &Inspection, below: f64) -> bool {
         let places = self.relaxation.add_rows(&self.context, inspection, below);
         places.iter().rev().for_each(|&place| self.hard_places.record(place));
@@ -518,7 +558,7 @@ impl<'a> Master<'a> {
     }
 }
 
-/// Without any source that gives a bound, there is none.
+/// Returns the least of the sources' bounds, or −∞ if none of them gives one.
 fn least_bound<'e>(entrants: impl Iterator<Item = &'e Entrant>, roll_outs: RollOuts) -> f64 {
     let bounds = entrants.filter_map(|entrant| entrant.bound(roll_outs));
     bounds.reduce(f64::min).unwrap_or(f64::NEG_INFINITY)
@@ -532,7 +572,7 @@ mod tests {
     use crate::problem::Problem;
     use crate::progress::Progress;
 
-    /// Claims a bound, and then proposes so many of the model's first column.
+    /// A source that claims a bound, and then proposes some copies of the model's first column.
     struct Scripted {
         bound: f64,
         copies: f64,
@@ -549,7 +589,8 @@ mod tests {
         }
     }
 
-    /// The paper's link needs 18 polar satellites for 99%.
+    /// Runs a scripted source for each pair of a bound and a number of copies. The problem is
+    /// Rinehart and Robbins's link, which needs 18 polar satellites for 99%.
     fn solve(scripts: &[(f64, f64)]) -> Result<Found, Error> {
         let text = "earth = 'sphere'\nmin_elevation = 7.5
             stations = { Maine = { lat = 45, lon = -70 }, London = { lat = 51, lon = -5 } }

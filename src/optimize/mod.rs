@@ -1,7 +1,12 @@
-//! Estimates in, a design out.
+//! The optimiser, which turns estimates of service into a design.
 //!
-//! `master` has the search loop, and `sources` what it draws on. A bound counts only if its program
-//! is a relaxation, and no design is kept until it has passed an exact check outside the solver.
+//! `master` has the search loop, and `sources` the methods that it draws on. The integer program is
+//! built by row generation: it starts with few constraints, and gains one wherever a design fails.
+//! A bound counts only if its program is a relaxation, and no design is kept until it has passed
+//! the *exact check*, which works out its service outside the solver and the solver's tolerances.
+//!
+//! A *check* is one service at one instant. A *need* is one thing that a service asks for, such as
+//! its availability. A design is *sound* if it meets every need of every check that applies.
 
 mod column;
 mod conflict;

@@ -1,4 +1,5 @@
-//! What may be bought, what must hold, and the limits on buying. It never knows what a group is.
+//! The model that a search solves: what may be bought, what must hold, and the limits on buying. It
+//! knows groups by their prices and launches, and nothing of the service that they give.
 
 use itertools::Itertools;
 
@@ -20,12 +21,14 @@ use crate::time::iso_date;
 #[derive(Debug, Clone, Copy)]
 pub struct Check {
     pub service: usize,
+    /// The instant, counted from the start of the mission.
     pub at_s: f64,
-    /// The plan's step that ends then.
+    /// The plan's step that ends at that instant, or 0 outside a plan.
     pub step: usize,
 }
 
-/// So many copies of some columns.
+/// A design, as pairs of a column's index in the model and its number of copies. The copies are
+/// whole numbers, except in the answer to a linear relaxation.
 pub type Selection = Vec<(usize, f64)>;
 
 /// An entry that must get satellites, at a rebate on the cost of each.
@@ -35,34 +38,39 @@ pub struct Favoured {
     pub rebate: f64,
 }
 
-/// Listing its columns ends at the cutoff, and a model that is left incomplete so is never
-/// searched.
+/// The columns, checks and limits of one problem.
+///
+/// Listing the columns stops at the cutoff, which leaves the model incomplete. Such a model is
+/// never searched.
 #[derive(Clone)]
 pub struct Model {
     pub columns: Vec<Column>,
-    /// So many of those were listed in advance. The rest are what searches have come up with.
+    /// The number of columns that were listed in advance. They come first, and the rest are those
+    /// that searches have generated.
     pub listed: usize,
-    /// In a plan: the roll-outs that the listed columns stand for, and the largest shell of a
-    /// search among them.
+    /// In a plan, the roll-outs that the listed columns cover.
     pub roll_outs: RollOuts,
+    /// In a plan, the size up to which the shells of Walker searches are listed.
     pub largest_listed_shell: u32,
     favoured: Option<Favoured>,
     pub checks: Vec<Check>,
     pub limits: Vec<Limit>,
     pub objective: Objective,
+    /// The steps of a plan; `None` if everything is launched at once.
     pub schedule: Option<Schedule>,
 }
 
 impl Model {
-    /// Everything is launched at once, and must hold at the end of the mission.
+    /// Makes the model in which everything is launched at once, and the services must hold at the
+    /// end of the mission.
     pub fn at_once(
         problem: &Problem,
         objective: Objective,
         cutoff: &Cutoff,
     ) -> Result<Self, InputError> {
         let at_s = problem.end_of_life_s();
-        if let Some(life_s) =
-            problem.satellite.design_life_s.filter(|_| problem.satellite.is_retired(at_s))
+        if let Some(life_s) = problem.satellite.design_life_s
+            && problem.satellite.is_retired(at_s)
         {
             return Err(InputError::new(
                 format!(
@@ -78,7 +86,8 @@ impl Model {
         Ok(Self { listed: columns.len(), columns, ..Self::unlisted(problem, objective, at_s) })
     }
 
-    /// Launches go at the start of a step, and services must hold at its end.
+    /// Makes the model of a plan, in which launches go at the start of a step and the services must
+    /// hold at its end.
     pub fn over_time(
         problem: &Problem,
         objective: Objective,
@@ -102,8 +111,8 @@ impl Model {
         Ok(Self { listed: model.columns.len(), ..model })
     }
 
-    /// The ways to launch some columns in a plan, in the order of their last launches. `None` if
-    /// they are too many.
+    /// Returns the listed ways to date some columns in a plan, in the order of their last launches.
+    /// `None` if there are too many, or if the model is not a plan's.
     pub fn in_every_step(
         &self,
         problem: &Problem,
@@ -122,14 +131,15 @@ impl Model {
         (dated.len() <= limits::CHOICES).then_some(dated)
     }
 
-    /// The steps in which some service is first due.
+    /// Returns the steps in which some service is first due, in order.
     pub fn openings(&self) -> Vec<usize> {
         let first_due = self.checks.iter().unique_by(|check| check.service).map(|check| check.step);
         first_due.sorted().dedup().collect()
     }
 
-    /// The groups of one formation that a plan's problem gives, each launched whole in the first
-    /// step.
+    /// Returns one listed column for each group of a single formation that a plan's problem gives:
+    /// the one that is launched whole in the first step. The patterns of Walker searches are left
+    /// out.
     pub fn undated_shells(&self) -> impl Iterator<Item = &Column> {
         self.columns[..self.listed].iter().filter(|column| {
             !column.is_searched
@@ -139,19 +149,24 @@ impl Model {
         })
     }
 
-    /// No launch of a plan counts for less of its price than this.
+    /// Returns the least share of its price that a launch counts for. That is the discount factor
+    /// of a plan's last step if the objective is cost, and otherwise 1.
     pub fn latest_share(&self, problem: &Problem, objective: Objective) -> f64 {
-        let schedule = self.schedule.as_ref().filter(|_| objective == Objective::Cost);
-        schedule.map_or(1.0, |own| problem.mission.discount(own.elapsed_s(own.steps() - 1)))
+        match &self.schedule {
+            Some(schedule) if objective == Objective::Cost => {
+                problem.mission.discount(schedule.elapsed_s(schedule.steps() - 1))
+            }
+            _ => 1.0,
+        }
     }
 
-    /// Whether a plan's search of an entry has shells that are too many to list.
+    /// Whether an entry's Walker search has shells that are too large for a plan to list.
     pub fn has_unlisted_shells(&self, entry: &Entry) -> bool {
         entry.is_on_offer()
-            && entry.patterns().is_some_and(|own| own.most > self.largest_listed_shell)
+            && entry.patterns().is_some_and(|patterns| patterns.most > self.largest_listed_shell)
     }
 
-    /// Takes a rebate off the columns of an entry, or puts the last one back on.
+    /// Reprices the columns with a rebate for one entry, or with `None`, without any rebate.
     pub fn favour(&mut self, problem: &Problem, favoured: Option<Favoured>) {
         self.favoured = favoured;
         self.columns = std::mem::take(&mut self.columns)
@@ -160,12 +175,13 @@ impl Model {
             .collect();
     }
 
+    /// Returns a column with the present cost of each part worked out anew.
     fn repriced(&self, problem: &Problem, column: Column) -> Column {
         column.changed(&|part| Column { present_cost: self.present_cost(problem, &part), ..part })
     }
 
-    /// A column that has been given its dates, with the outlays and the present cost that follow
-    /// from those.
+    /// Completes a column that has been given its dates, with the outlays and the present cost that
+    /// follow from those.
     pub fn scheduled(&self, problem: &Problem, column: Column) -> Column {
         let with_outlays = |part: Column| {
             let outlay = |shipment: &Shipment| {
@@ -185,8 +201,8 @@ impl Model {
         self.repriced(problem, column.changed(&with_outlays))
     }
 
-    /// With no column listed, and each service to be met at one instant by what is launched at the
-    /// start.
+    /// Makes a model with no columns, in which everything is launched at the start and each service
+    /// must hold at `at_s`.
     pub fn unlisted(problem: &Problem, objective: Objective, at_s: f64) -> Self {
         Self {
             columns: Vec::new(),
@@ -203,7 +219,7 @@ impl Model {
         }
     }
 
-    /// With other columns, which all count as listed.
+    /// Returns a copy of the model with other columns, which all count as listed.
     pub fn with_columns(&self, columns: Vec<Column>) -> Self {
         Self {
             listed: columns.len(),
@@ -215,11 +231,13 @@ impl Model {
         }
     }
 
-    /// The same as [`Self::unlisted`], with this model's prices.
+    /// Makes a model like [`Self::unlisted`], with this model's objective and rebate.
     pub fn bare(&self, problem: &Problem, at_s: f64) -> Self {
         Self { favoured: self.favoured, ..Self::unlisted(problem, self.objective, at_s) }
     }
 
+    /// Returns the expected cost of one part of a column, with its reflights, discounted to the
+    /// mission's start and less any rebate.
     fn present_cost(&self, problem: &Problem, column: &Column) -> f64 {
         let expected = |(outlay, shipment): (&Outlay, &Shipment)| {
             let discount = |at_s: f64| problem.mission.discount(at_s);
@@ -232,26 +250,31 @@ impl Model {
         cost - self.rebate(column.entry) * f64::from(column.satellites)
     }
 
+    /// Returns the rebate on each satellite of an entry, which is 0 unless the entry is favoured.
     pub fn rebate(&self, entry: usize) -> f64 {
-        self.favoured.filter(|each| each.entry == entry).map_or(0.0, |each| each.rebate)
+        match self.favoured {
+            Some(favoured) if favoured.entry == entry => favoured.rebate,
+            _ => 0.0,
+        }
     }
 
-    /// No satellite of a candidate adds less to the price, since at best it has one seat on a full
-    /// launch.
+    /// Returns the least that one satellite of a candidate can add to the price, which is when it
+    /// has one seat on a full launch. It is infinite if the candidate breaks a rule or no vehicle
+    /// reaches it.
     pub fn least_price_each(
         &self,
         problem: &Problem,
         candidate: usize,
         objective: Objective,
     ) -> f64 {
-        let own = &problem.candidates[candidate];
-        if own.spacecraft.broken_rule.is_some() {
+        let offered = &problem.candidates[candidate];
+        if offered.spacecraft.broken_rule.is_some() {
             return f64::INFINITY;
         }
         let loads = problem
             .vehicles
             .iter()
-            .filter_map(|vehicle| Some((problem.launch_load(vehicle, own).ok()?, vehicle)));
+            .filter_map(|vehicle| Some((problem.launch_load(vehicle, offered).ok()?, vehicle)));
         let unreached = if problem.vehicles.is_empty() { 0.0 } else { f64::INFINITY };
         let per_seat = |price: &dyn Fn(&Vehicle, u32) -> f64| {
             loads
@@ -270,18 +293,18 @@ impl Model {
             }
             Objective::Launches => per_seat(&|_, _| 1.0),
             Objective::Cost => {
-                own.spacecraft.cost - self.rebate(own.entry)
+                offered.spacecraft.cost - self.rebate(offered.entry)
                     + per_seat(&|vehicle, load| problem.launch_cost(vehicle, candidate, load))
             }
         }
     }
 
-    /// An option as a column, which is not yet among the model's.
+    /// Makes the column of a group at this model's prices, without adding it to the model.
     pub fn priced(&self, problem: &Problem, option: GroupOption) -> Column {
         self.repriced(problem, Column::of(problem, option))
     }
 
-    /// Its index, once it is among them.
+    /// Adds a column to the model unless it is there already, and returns its index.
     pub fn include(&mut self, column: Column) -> usize {
         self.columns
             .iter()
@@ -297,8 +320,8 @@ impl Model {
             })
     }
 
-    /// The columns that may be mixed. A shell that a search has found is tried only alone, unless
-    /// it is in a plan.
+    /// Returns the columns that may be mixed. A shell that a Walker search has generated is tried
+    /// only alone, except in a plan.
     pub fn mixable(&self) -> Vec<usize> {
         let may_mix = |&index: &usize| {
             index < self.listed || self.schedule.is_some() || !self.columns[index].is_searched
@@ -306,7 +329,7 @@ impl Model {
         (0..self.columns.len()).filter(may_mix).collect()
     }
 
-    /// Whether a design is one of a search's shells, and nothing else.
+    /// Whether a design is one copy of a Walker search's shell, and nothing else.
     pub fn is_one_shell(&self, design: &Selection) -> bool {
         matches!(design[..], [(column, 1.0)] if self.columns[column].is_searched)
     }
@@ -321,7 +344,8 @@ impl Model {
         !self.is_one_shell(design) && self.bought(design).any(is_large)
     }
 
-    /// Its columns, once they are among the model's. Optimised satellites are bought together.
+    /// Turns purchases into a selection, adding their columns to the model as needed. All the
+    /// optimised satellites become one column, since they are bought together.
     pub fn selection_of(&mut self, problem: &Problem, purchases: &[Purchase]) -> Selection {
         let column = |purchase: &Purchase| {
             let undated = Column {
@@ -342,7 +366,8 @@ impl Model {
         self.with_included(Vec::new(), bought)
     }
 
-    /// A selection with so many copies of some further columns, which become the model's.
+    /// Returns a design with copies of further columns added to it. Those columns are added to the
+    /// model as needed.
     pub fn with_included(
         &mut self,
         mut design: Selection,
@@ -358,7 +383,7 @@ impl Model {
         design
     }
 
-    /// Each column of a selection, with its copies.
+    /// Returns each column of a selection, with its copies.
     pub fn bought<'s>(
         &'s self,
         selection: &'s Selection,
@@ -371,10 +396,12 @@ impl Model {
         self.columns.iter().any(|column| column.is_searched)
     }
 
+    /// Returns a selection as the groups that the estimator takes.
     pub fn groups(&self, selection: &Selection) -> Vec<GroupCopies<'_>> {
         selection.iter().flat_map(|&(column, copies)| self.columns[column].groups(copies)).collect()
     }
 
+    /// Returns a selection as purchases. Its copies must be whole numbers.
     pub fn purchases(&self, selection: &Selection) -> Vec<Purchase> {
         let purchase = |groups: GroupCopies| Purchase {
             option: groups.option.clone(),
@@ -384,13 +411,14 @@ impl Model {
         self.groups(selection).into_iter().map(purchase).collect()
     }
 
-    pub fn total(&self, selection: &Selection, each: impl Fn(&Column) -> f64) -> f64 {
+    /// Sums a figure over all the copies in a selection.
+    pub fn total(&self, selection: &Selection, per_copy: impl Fn(&Column) -> f64) -> f64 {
         selection
             .iter()
-            .fold(0.0, |sum, &(column, copies)| sum + copies * each(&self.columns[column]))
+            .fold(0.0, |sum, &(column, copies)| sum + copies * per_copy(&self.columns[column]))
     }
 
-    /// For each column, the step of its first launch.
+    /// Returns the step of the first launch of each of the given columns.
     pub fn first_steps(&self, columns: &[usize]) -> Vec<usize> {
         let outlays = |column: usize| self.columns[column].parts().flat_map(|part| &part.outlays);
         columns
@@ -404,7 +432,9 @@ impl Model {
     }
 }
 
-/// A service is due in every step that starts on or after its `from`, and before its `until`.
+/// Returns the checks of a plan, by service and then by step. A service is due in every step that
+/// starts on or after its `from` and before its `until`, and it is an error if there is no such
+/// step.
 pub fn dated_checks(problem: &Problem, schedule: &Schedule) -> Result<Vec<Check>, InputError> {
     let mut checks = Vec::new();
     for (index, service) in problem.services.iter().enumerate() {
@@ -416,8 +446,8 @@ pub fn dated_checks(problem: &Problem, schedule: &Schedule) -> Result<Vec<Check>
             step,
         }));
         if checks.len() == before {
-            let (first, last) =
-                (iso_date(schedule.dates[0]), iso_date(schedule.dates[schedule.steps() - 1]));
+            let first = iso_date(schedule.dates[0]);
+            let last = iso_date(schedule.dates[schedule.steps() - 1]);
             let cause = format!(
                 "{} is due in no step: the steps start from {first} to {last}",
                 service.name

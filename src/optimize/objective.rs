@@ -1,4 +1,4 @@
-//! What a search is for.
+//! What a search optimises: satellites, launches, cost, or the margin under a budget.
 
 use crate::design::LaunchPrice;
 use crate::error::InputError;
@@ -29,6 +29,7 @@ impl std::str::FromStr for Objective {
 impl Objective {
     pub(crate) const ALL: [Self; 3] = [Self::Satellites, Self::Launches, Self::Cost];
 
+    /// Returns the name by which the user asks for the objective.
     pub(crate) fn word(self) -> &'static str {
         match self {
             Self::Satellites => "satellites",
@@ -37,7 +38,8 @@ impl Objective {
         }
     }
 
-    /// The one asked for, or else cost if the problem has prices.
+    /// Returns the objective that was asked for. The default is cost if the problem has prices or a
+    /// discount rate, and otherwise the number of satellites.
     pub(crate) fn of(problem: &Problem, asked: Option<Self>) -> Result<Self, InputError> {
         if asked == Some(Self::Launches) && problem.vehicles.is_empty() {
             return Err(InputError::new(
@@ -49,15 +51,18 @@ impl Objective {
         Ok(asked.unwrap_or(if has_prices { Self::Cost } else { Self::Satellites }))
     }
 
+    /// Returns what the choice of launches for a group should minimise under this objective.
     pub(crate) fn launch_price(self) -> LaunchPrice {
         if self == Self::Launches { LaunchPrice::Count } else { LaunchPrice::Cost }
     }
 }
 
+/// What one search optimises.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Goal {
+    /// The least price, counted in this objective.
     Least(Objective),
-    /// The widest worst margin, under a budget.
+    /// The widest worst margin, under a budget or at the price of a tie.
     Margin,
 }
 

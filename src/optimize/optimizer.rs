@@ -1,4 +1,5 @@
-//! One model, solved for the least price or for the best margin within a budget.
+//! The optimiser's entry point. It solves one model for the least price, or for the best margin
+//! within a budget, and then breaks ties or explains why there is no design.
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
@@ -32,21 +33,26 @@ use crate::progress::Progress;
 /// A conflict that was proved at the last moment still gets this long to be narrowed down.
 const CONFLICT_GRACE: Duration = Duration::from_millis(500);
 
-/// An exported program has a row for every service, unless that takes more coefficients.
+/// An exported program has a row for every service, unless that takes more coefficients than this.
 const MOST_EXPORTED_COEFFICIENTS: usize = 2_000_000;
 
+/// The settings of one call to [`Optimizer::solve`].
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
-    /// For all the work, as the user gave it. The counted work follows from it.
+    /// The time limit for the whole job, as the user gave it. The allowance of counted work follows
+    /// from it.
     pub time_limit: Duration,
-    /// Of that work, where the search is one of several. Without one, only the clock ends it
-    /// unproved.
+    /// This search's share of the job's work, where it is one of several. Without a share, no count
+    /// of work ends the search.
     pub share: Option<Share>,
-    /// The end of the time limit, which is kept for checking the design.
+    /// The time before the time limit that is kept back for checking the design.
     pub reserve: Duration,
+    /// A design within this share of the bound is good enough.
     pub gap: f64,
-    /// In the objective's unit. With one, the margin is maximised instead.
+    /// The most that may be spent, in the objective's unit. If it is given, the worst margin is
+    /// maximised instead.
     pub budget: Option<f64>,
+    /// Whether to choose among the designs that do equally well on the objective.
     pub breaks_ties: bool,
 }
 
@@ -64,16 +70,20 @@ pub struct Optimizer<'a> {
     /// For each check, the outage that the design is sized for. Outside a plan, the checks are the
     /// services.
     pub allowed: Vec<f64>,
-    /// A service that is left out.
+    /// A service whose requirements are left out.
     pub dropped: Option<usize>,
+    /// An entry that must get satellites, at a rebate.
     pub favoured: Option<Favoured>,
+    /// The user's design, which each search sets out to beat.
     start: Option<Start>,
 }
 
 /// The program that proves an answer, and what its first variables and constraints stand for.
 pub struct ProvingProgram {
     pub program: Program,
+    /// One copy of the group behind each of the first variables.
     pub columns: Vec<Purchase>,
+    /// The check and the need behind each of the first constraints.
     pub rows: Vec<(Check, Need)>,
 }
 
@@ -95,9 +105,11 @@ impl<'a> Optimizer<'a> {
         self.start = Some(Start::new(self.master.context.model.selection_of(problem, purchases)));
     }
 
-    /// That design and its price, or why the first search could not use it.
+    /// Returns the design given to [`Self::start_from`] with its price, or why the first search
+    /// could not use it. `None` if none was given.
     pub fn start(&self) -> Option<Result<(Vec<Purchase>, f64), StartFault>> {
-        let (start, model) = (self.start.as_ref()?, self.model());
+        let start = self.start.as_ref()?;
+        let model = self.model();
         let priced =
             |()| (model.purchases(&start.design), model.price(&start.design, model.objective));
         Some(start.first_verdict.unwrap_or(Err(StartFault::Unchecked)).map(priced))
@@ -115,6 +127,7 @@ impl<'a> Optimizer<'a> {
         self.master.context.progress
     }
 
+    /// Returns the requirements that follow from `allowed`, `dropped`, `favoured` and a budget.
     fn requirements(&self, budget: Option<f64>) -> Requirements {
         let model = self.model();
         let mut limits = model.limits.clone();
@@ -135,6 +148,7 @@ impl<'a> Optimizer<'a> {
         }
     }
 
+    /// Searches for the best design. If there is none, it finds the requirements that conflict.
     pub fn solve(&mut self, settings: Settings) -> Result<Outcome, Error> {
         let outcome = self.solve_quietly(settings)?;
         let Outcome::Infeasible(Conflicts { roll_outs, .. }) = outcome else { return Ok(outcome) };
@@ -148,7 +162,7 @@ impl<'a> Optimizer<'a> {
             .map(Outcome::Infeasible)
     }
 
-    /// The same, without finding out why a problem is infeasible.
+    /// Searches for the best design, without finding out why a problem is infeasible.
     pub fn solve_quietly(&mut self, settings: Settings) -> Result<Outcome, Error> {
         // The cutoff may have cut the model's columns short.
         let cutoff = &self.progress().cutoff;
@@ -179,6 +193,7 @@ impl<'a> Optimizer<'a> {
         outcome
     }
 
+    /// Breaks the ties of the design that a search has found, and assembles the outcome.
     fn outcome(&mut self, task: &Task, found: Found, settings: Settings) -> Result<Outcome, Error> {
         self.master.context.update_cutoff();
         let stop = found.stop.map(|stop| {
@@ -188,13 +203,13 @@ impl<'a> Optimizer<'a> {
         let Some(Incumbent { design, value, revisit_share }) = found.best else {
             return Ok(self.without_design(task, (bound, stop), found.roll_outs));
         };
-        // The ties among shells take about as long to go through as the proof that a gap has
-        // spared.
-        let is_spared = found.stop == Some(Stop::Gap) && self.model().has_search();
+        // Going through the ties among shells takes about as long as the proof, which the user has
+        // chosen to skip by allowing a gap.
+        let has_skipped_proof = found.stop == Some(Stop::Gap) && self.model().has_search();
         let breaks_ties = settings.breaks_ties
             && !found.is_cut_by_clock
             && found.mixes != Mixes::All
-            && !is_spared;
+            && !has_skipped_proof;
         let design = match task.goal {
             Goal::Least(objective) if settings.breaks_ties => {
                 on_fuller_launches(&mut self.master.context, &task.requirements, objective, design)
@@ -238,14 +253,15 @@ impl<'a> Optimizer<'a> {
                 .then(|| Stop::by(&self.progress().cutoff)),
             mixes: if is_large_mix { Mixes::All } else { found.mixes },
             roll_outs: found.roll_outs,
-            // Ties are searched among the roll-outs that are listed.
+            // Ties are searched only among the roll-outs that are listed.
             has_best_margin: tied.has_best_margin && found.roll_outs == self.model().roll_outs,
             may_be_dearer: tied.may_be_dearer,
             revisit_share,
         }))
     }
 
-    /// Without a stop, it is shown that there is none.
+    /// Returns the outcome of a search that found no design. If `stop` is `None`, the search has
+    /// proved that there is none.
     fn without_design(
         &self,
         task: &Task,
@@ -260,8 +276,8 @@ impl<'a> Optimizer<'a> {
         Outcome::Unsolved { bound, stop, last_miss }
     }
 
-    /// Where a budget buys a design that is never out, whatever is not needed for that is left
-    /// unspent.
+    /// Where a budget buys a design that is never out, finds the cheapest such design, so that the
+    /// rest of the budget is left unspent.
     fn cheapest_without_outage(&mut self, task: &Task, design: Selection) -> Result<Tied, Error> {
         let allowing = |outage: f64| Requirements {
             allowed: vec![outage; task.requirements.allowed.len()],
@@ -287,15 +303,16 @@ impl<'a> Optimizer<'a> {
         Ok(Tied { is_cut_by_clock, ..Tied::unbroken(cheapest.design().unwrap_or(design), true) })
     }
 
-    /// Has shells tried first at this place. Outside a plan, its service is its check.
+    /// Records a place as hard, so that shells are tried there first. It is for models outside a
+    /// plan, where a service's index is also that of its check.
     pub fn suspect(&mut self, target: Target) {
         let need = Need::Availability;
         let target = need.judged_at(self.estimator().problem, target);
         self.master.hard_places.record(HardPlace { check: target.service, target, need });
     }
 
-    /// The cheapest single shell of some candidates and sizes that a short search finds below a
-    /// price.
+    /// Returns the cheapest single shell below `price` that a short search finds among the given
+    /// candidates and sizes.
     pub fn shell_below(
         &mut self,
         price: f64,
@@ -311,7 +328,8 @@ impl<'a> Optimizer<'a> {
         Ok(found.design().map(|design| self.model().purchases(&design)))
     }
 
-    /// The program behind the last answer, whose objective came to `cap`. `None` if time ran out.
+    /// Returns the integer program behind the last answer, for export. `cap` is that answer's
+    /// price, by which the shells of a Walker search are pruned. `None` if time ran out.
     pub fn proof(&mut self, cap: f64) -> Option<ProvingProgram> {
         self.master.context.overrun_by(Duration::ZERO);
         let is_search = self.model().has_search();

@@ -1,4 +1,4 @@
-//! What a search ends with.
+//! The optimiser's answer: a design with its bound, or the reason why there is none.
 
 use super::conflict::Conflicts;
 use super::model::Check;
@@ -12,8 +12,10 @@ use crate::problem::Target;
 #[derive(Debug, Clone)]
 pub enum Outcome {
     Designed(Designed),
+    /// It is proved that no design exists.
     Infeasible(Conflicts),
-    /// `last_miss` is where the last design that was tried fell short.
+    /// The search ended with neither a design nor a proof that there is none. `last_miss` is where
+    /// the last design that was tried fell short.
     Unsolved {
         bound: Bound,
         stop: Stop,
@@ -22,7 +24,7 @@ pub enum Outcome {
 }
 
 impl Outcome {
-    /// Whether the clock or the user cut its search short.
+    /// Whether the time limit or the user cut the search short.
     pub fn is_aborted(&self) -> bool {
         match self {
             Self::Designed(designed) => designed.aborted.is_some(),
@@ -32,10 +34,10 @@ impl Outcome {
     }
 }
 
-/// What no design can beat.
+/// A figure that no design can beat.
 #[derive(Debug, Clone, Copy)]
 pub enum Bound {
-    /// In the objective's unit.
+    /// The least price that any design can have, in the objective's unit.
     Price(f64),
     /// Under a budget: the worst margin that was reached, and the most that any design has.
     Margin { reached: f64, most: f64 },
@@ -50,6 +52,7 @@ impl Bound {
         }
     }
 
+    /// Returns the bound itself: the least price, or the widest margin.
     pub fn figure(self) -> f64 {
         match self {
             Self::Price(figure) | Self::Margin { most: figure, .. } => figure,
@@ -57,29 +60,35 @@ impl Bound {
     }
 }
 
+/// A design that has passed the exact check, and what is proved about it.
 #[derive(Debug, Clone)]
 pub struct Designed {
     pub purchases: Vec<Purchase>,
-    /// In the objective's unit.
+    /// The design's price, in the objective's unit.
     pub price: f64,
     pub bound: Bound,
-    /// `None` if the design is proved optimal.
+    /// Why the search ended without a proof; `None` if the design is proved optimal.
     pub stop: Option<Stop>,
     /// What cut the work short, if the clock or the user did. A design that is proved optimal may
     /// then still differ from the one that a faster machine would choose among the ties.
     pub aborted: Option<Stop>,
+    /// The mixes of shells that the bound holds for.
     pub mixes: Mixes,
+    /// The roll-outs that the bound holds for.
     pub roll_outs: RollOuts,
     /// Whether no design of the same cost, launches, planes and shells has a better worst margin.
     pub has_best_margin: bool,
-    /// The objective is not cost, and the search for the cheapest of the ties was cut short.
+    /// Whether a tie may cost less: the objective is not cost, and the search for the cheapest of
+    /// the ties was cut short.
     pub may_be_dearer: bool,
-    /// Under a budget, the share of each `max_revisit` that an optimised design is shown to keep.
+    /// Under a budget, the multiple of each `max_revisit` that an optimised design is shown to keep
+    /// to.
     pub revisit_share: Option<f64>,
 }
 
 impl Designed {
-    /// The share of its figure that the bound leaves open.
+    /// Returns the distance between the design and the bound, as a share of the design's price or
+    /// of one plus its margin.
     pub fn gap(&self) -> f64 {
         match self.bound {
             _ if self.stop.is_none() => 0.0,

@@ -1,5 +1,5 @@
-//! A mixed-integer program as plain data, and HiGHS to solve it. Only this and `interrupt` name the
-//! solver.
+//! A mixed-integer program as plain data, and the calls to HiGHS that solve it. Only this module
+//! and `interrupt` name the solver.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -13,29 +13,34 @@ use super::tuning::Work;
 use crate::cutoff::Cutoff;
 use crate::error::{Error, InputError};
 
-/// Presolve does not watch the clock, and on a dense program larger than this it can outlast the
-/// time limit.
+/// Presolve is turned off for a program with more terms than this. It does not watch the clock, and
+/// on a larger dense program it can outlast the time limit.
 const MOST_PRESOLVED_TERMS: usize = 400_000;
 
-/// The work of one iteration of the simplex method, in any program.
+/// The work that is counted for one iteration of the simplex method, whatever the program's size.
 const WORK_PER_ITERATION: f64 = 25.0;
 
-/// Its further work for each term of the program. With whole numbers, the solver also looks for
-/// cuts between its iterations.
+/// The further work of an iteration for each term of a linear program.
 const FRACTIONAL_WORK_PER_TERM: f64 = 0.001;
+/// The further work of an iteration for each term of an integer program. It is larger because the
+/// solver also looks for cuts between its iterations.
 const WHOLE_WORK_PER_TERM: f64 = 0.03;
 
-/// Setting a program up takes as long as so many iterations.
+/// Setting a program up takes as long as this many iterations.
 const SETUP_ITERATIONS: f64 = 100.0;
 
-/// Within these ranges the solver's absolute tolerances do no harm, and nothing is scaled.
+/// If the least cost is within this range, the solver's absolute tolerances do no harm, and the
+/// costs need no scaling on its account.
 const HANDY_COSTS: Range<f64> = 0.5..1e3;
-/// HiGHS can fail on costs above this. To get below it the least is scaled down, to each of these
-/// in turn.
+/// HiGHS can fail on costs above this.
 const LARGEST_HANDY_COST: f64 = 1e6;
+/// How far the least cost may be scaled down to bring the largest below [`LARGEST_HANDY_COST`].
+/// These are tried in turn, until the solver succeeds.
 const LEAST_SCALED_COSTS: [f64; 3] = [0.03, 1e-3, 1e-4];
+/// A constraint whose largest coefficient is within this range is not scaled.
 const HANDY_COEFFICIENTS: Range<f64> = 1e-3..1e6;
 
+/// A variable that ranges from 0 to `most`.
 #[derive(Debug, Clone)]
 pub struct Variable {
     pub cost: f64,
@@ -43,36 +48,42 @@ pub struct Variable {
     pub is_whole: bool,
 }
 
-/// `least` ≤ Σ coefficient · variable ≤ `most`.
+/// The constraint `least` ≤ Σ coefficient · variable ≤ `most`.
 #[derive(Debug, Clone)]
 pub struct Constraint {
+    /// Pairs of a variable's index and its coefficient.
     pub terms: Vec<(usize, f64)>,
     pub least: f64,
     pub most: f64,
 }
 
-/// Minimises the cost of variables that are not negative.
+/// A program that minimises the total cost of variables that are not negative.
 #[derive(Debug, Clone, Default)]
 pub struct Program {
     pub variables: Vec<Variable>,
     pub constraints: Vec<Constraint>,
 }
 
-/// How hard to try.
+/// How hard the solver tries.
 #[derive(Debug, Clone, Copy)]
 pub struct Effort {
-    /// For a search of whole numbers. A fractional program is solved to its end.
+    /// The most work that branch and bound may take. A linear program is solved to its end.
     pub most_work: Work,
+    /// The solver stops once its solution is within this share of its bound.
     pub relative_gap: f64,
+    /// The most branch-and-bound nodes, if they are limited.
     pub nodes: Option<i32>,
+    /// With [`Numbers::Fractional`], only the linear relaxation is solved.
     pub numbers: Numbers,
 }
 
 impl Effort {
+    /// Solves the linear relaxation to its optimum.
     pub const FRACTIONAL: Self =
         Self { most_work: Work::MAX, relative_gap: 0.0, nodes: None, numbers: Numbers::Fractional };
 }
 
+/// Whether a variable, or a solution, must be in whole numbers.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Numbers {
     Whole,
@@ -89,13 +100,15 @@ pub enum Ending {
     OutOfNodes,
 }
 
+/// The result of one solve.
 #[derive(Debug, Clone)]
 pub struct Answer {
     pub ending: Ending,
+    /// The value of each variable in the best solution, if one was found.
     pub values: Option<Vec<f64>>,
     /// No solution costs less.
     pub bound: f64,
-    /// Of each variable, where no whole numbers were needed; otherwise empty.
+    /// The reduced cost of each variable, if a linear program was solved; otherwise it is empty.
     pub reduced_costs: Vec<f64>,
     pub work: Work,
 }
@@ -103,30 +116,37 @@ pub struct Answer {
 impl Answer {
     const INFEASIBLE: Self = Self::evident(Ending::Infeasible, None, f64::INFINITY);
 
+    /// Makes an answer for which no work is counted.
     const fn evident(ending: Ending, values: Option<Vec<f64>>, bound: f64) -> Self {
         Self { ending, values, bound, reduced_costs: Vec::new(), work: 0 }
     }
 }
 
 impl Program {
+    /// Adds a variable that ranges from 0 to `most`, and returns its index.
     pub fn add_variable(&mut self, cost: f64, most: f64, numbers: Numbers) -> usize {
         let is_whole = numbers == Numbers::Whole;
         self.variables.push(Variable { cost, most, is_whole });
         self.variables.len() - 1
     }
 
+    /// Adds the constraint that the terms sum to at least `least`.
     pub fn at_least(&mut self, terms: Vec<(usize, f64)>, least: f64) {
         self.constraints.push(Constraint { terms, least, most: f64::INFINITY });
     }
 
+    /// Adds the constraint that the terms sum to `total`.
     pub fn exactly(&mut self, terms: Vec<(usize, f64)>, total: f64) {
         self.constraints.push(Constraint { terms, least: total, most: total });
     }
 
+    /// Counts the terms of all the constraints.
     fn terms(&self) -> usize {
         self.constraints.iter().map(|row| row.terms.len()).sum()
     }
 
+    /// Solves the program, from the solution `start` if one is given. If the cutoff comes first,
+    /// the answer has the best solution and bound so far.
     pub fn solve(
         &self,
         effort: Effort,
@@ -141,7 +161,7 @@ impl Program {
             return Ok(Answer::INFEASIBLE);
         }
         if self.constraints.iter().all(|row| row.least <= 0.0 && row.most >= 0.0)
-            && self.variables.iter().all(|each| each.cost >= 0.0)
+            && self.variables.iter().all(|variable| variable.cost >= 0.0)
         {
             return Ok(Answer::evident(
                 Ending::WithinGap,
@@ -152,8 +172,10 @@ impl Program {
         // HiGHS can go for many seconds without a look at the clock, so it has a thread of its own.
         let latest = Arc::new(Mutex::new(Latest::default()));
         let solve = {
-            let (program, start) = (self.clone(), start.map(<[f64]>::to_vec));
-            let (cutoff, latest) = (cutoff.clone(), latest.clone());
+            let program = self.clone();
+            let start = start.map(<[f64]>::to_vec);
+            let cutoff = cutoff.clone();
+            let latest = latest.clone();
             move || program.solve_scaled(effort, start.as_deref(), &cutoff, &latest)
         };
         cutoff.wait_for(solve).map_err(failure)?.unwrap_or_else(|| {
@@ -163,6 +185,8 @@ impl Program {
         })
     }
 
+    /// Solves the program with its costs scaled to suit the solver. If that fails and the costs lie
+    /// far apart, it tries other scales.
     fn solve_scaled(
         &self,
         effort: Effort,
@@ -173,7 +197,7 @@ impl Program {
         let Some((least, most)) = self
             .variables
             .iter()
-            .map(|each| each.cost.abs())
+            .map(|variable| variable.cost.abs())
             .filter(|&cost| cost > 0.0)
             .minmax()
             .into_option()
@@ -203,6 +227,8 @@ impl Program {
         })
     }
 
+    /// Runs HiGHS on the program with its costs divided by `cost_unit`. The answer is in the
+    /// program's own costs.
     fn solve_in(
         &self,
         cost_unit: f64,
@@ -212,10 +238,10 @@ impl Program {
         latest: &Mutex<Latest>,
     ) -> Result<Answer, Error> {
         let mut model = self.for_highs(cost_unit, effort.numbers)?;
-        let is_mip =
-            effort.numbers == Numbers::Whole && self.variables.iter().any(|each| each.is_whole);
+        let is_mip = effort.numbers == Numbers::Whole
+            && self.variables.iter().any(|variable| variable.is_whole);
         self.set_options(&mut model, effort, cutoff);
-        if let Some(start) = start.filter(|_| is_mip) {
+        if is_mip && let Some(start) = start {
             model.try_set_solution(Some(start), None, None, None).map_err(failure)?;
         }
         let per_term = if is_mip { WHOLE_WORK_PER_TERM } else { FRACTIONAL_WORK_PER_TERM };
@@ -244,13 +270,13 @@ impl Program {
             || (is_mip && solved.primal_solution_status() == HighsSolutionStatus::Feasible);
         let solution = is_usable.then(|| solved.get_solution());
         // HiGHS 1.16.0 prices a start without the columns that presolve took out, and then searches
-        // only below that.
+        // only below that price. Such a solve is repeated without the start.
         let is_underpriced = |values: &[f64]| {
             let cost: f64 = self
                 .variables
                 .iter()
                 .zip(values)
-                .map(|(each, value)| each.cost / cost_unit * value)
+                .map(|(variable, value)| variable.cost / cost_unit * value)
                 .sum();
             solved.objective_value() < cost - 1e-7 * (1.0 + cost.abs())
         };
@@ -281,8 +307,8 @@ impl Program {
         if self.terms() > MOST_PRESOLVED_TERMS {
             model.set_option("presolve", "off");
         }
-        // On programs this small it costs more than it finds. An installed HiGHS may be too old to
-        // have it.
+        // On programs this small, the feasibility jump costs more than it finds. An installed HiGHS
+        // may be too old to have the option.
         model.try_set_option("mip_heuristic_run_feasibility_jump", false).ok();
         if let Some(nodes) = effort.nodes {
             model.set_option("mip_max_nodes", nodes);
@@ -294,13 +320,14 @@ impl Program {
         }
     }
 
-    /// good_lp's own solution drops the bound and folds distinct stops together, so its inner model
-    /// is solved instead.
+    /// Builds the model for HiGHS, with costs and constraints scaled. good_lp's own solution drops
+    /// the bound and folds distinct stops together, so this returns its inner model, to be solved
+    /// directly.
     fn for_highs(&self, cost_unit: f64, numbers: Numbers) -> Result<highs::Model, Error> {
-        let mut all = ProblemVariables::new();
-        let define = |each: &Variable| {
-            let bounded = variable().clamp(0.0, each.most);
-            all.add(if each.is_whole && numbers == Numbers::Whole {
+        let mut variables = ProblemVariables::new();
+        let define = |declared: &Variable| {
+            let bounded = variable().clamp(0.0, declared.most);
+            variables.add(if declared.is_whole && numbers == Numbers::Whole {
                 bounded.integer()
             } else {
                 bounded
@@ -311,9 +338,9 @@ impl Program {
             .variables
             .iter()
             .zip(&handles)
-            .map(|(each, &handle)| each.cost / cost_unit * handle)
+            .map(|(declared, &handle)| declared.cost / cost_unit * handle)
             .sum();
-        let mut model = all.minimise(cost).using(good_lp::highs);
+        let mut model = variables.minimise(cost).using(good_lp::highs);
         for Constraint { terms, least, most } in
             self.constraints.iter().filter(|row| !row.terms.is_empty())
         {
@@ -334,14 +361,16 @@ impl Program {
     }
 }
 
-/// The solver's tolerances are absolute, so costs are brought near to one, by a power of two. Where
-/// they lie far apart, the least may go down to `floor`.
+/// Returns the power of two to divide costs by, given the least and the largest of them. The
+/// solver's tolerances are absolute, so the least cost is brought near to one. Where the costs lie
+/// far apart, it may go down to `floor`.
 fn unit_of(least: f64, most: f64, floor: f64) -> f64 {
     let power_below = |value: f64| value.log2().floor().exp2();
     let for_least = if HANDY_COSTS.contains(&least) { 1.0 } else { power_below(least) };
     for_least.max(power_below((2.0 * most / LARGEST_HANDY_COST).min(least / floor)))
 }
 
+/// Translates HiGHS's status. One that no sound solve ends with is an error.
 fn ending_of(status: HighsModelStatus, watch: &Watch) -> Result<Ending, Error> {
     Ok(match status {
         HighsModelStatus::Optimal => Ending::WithinGap,

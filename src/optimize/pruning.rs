@@ -14,11 +14,13 @@ use super::requirements::Requirements;
 use super::rows::Row;
 use super::stop::reaches_bound;
 
-/// Fewer are left for the solver to thin out, so that a small program is exported whole.
+/// Dominated columns are dropped only if there are at least this many columns. Fewer are left for
+/// the solver to thin out, so that a small program is exported whole.
 const MANY_COLUMNS: usize = 100;
 
-/// Drops the columns that no design under a cap can hold. Such a design would also pay for the rest
-/// of the row, at that row's best rate or more.
+/// Drops the columns that no design within a cap on the price can include. Such a design would pay
+/// for the column and also for the rest of the row, at no less than the row's best price per
+/// weight.
 pub fn affordable(
     model: &Model,
     columns: Vec<usize>,
@@ -37,8 +39,8 @@ pub fn affordable(
     weighted().filter(fits).map(|(column, _)| column).collect()
 }
 
-/// Leaves out each column that another matches in every row and in cost, if the limits see no other
-/// difference between them. The rows must be exact.
+/// Drops each dominated column: one that another matches or beats in every row and in cost, and
+/// that the limits cannot otherwise tell from it. The rows must be exact.
 pub fn undominated(
     Context { estimator, model, .. }: &Context,
     columns: Vec<usize>,
@@ -48,10 +50,10 @@ pub fn undominated(
     if columns.len() < MANY_COLUMNS {
         return columns;
     }
-    let matches = |a: usize, b: usize| {
-        let [own, other] = [a, b].map(|column| &model.columns[column]);
-        own.present_cost <= other.present_cost
-            && own.cost <= other.cost
+    let dominates = |a: usize, b: usize| {
+        let [first, other] = [a, b].map(|column| &model.columns[column]);
+        first.present_cost <= other.present_cost
+            && first.cost <= other.cost
             && rows.iter().all(|row| row.gain(a) >= row.gain(b))
     };
     let entry_of = |on: Bounded| if let Bounded::Entry(entry) = on { Some(entry) } else { None };
@@ -77,8 +79,8 @@ pub fn undominated(
                 .collect_vec(),
         );
         let front = fronts.entry(kind).or_default();
-        if !front.iter().any(|&other| matches(other, index)) {
-            front.retain(|&other| !matches(index, other));
+        if !front.iter().any(|&other| dominates(other, index)) {
+            front.retain(|&other| !dominates(index, other));
             front.push(index);
         }
     }

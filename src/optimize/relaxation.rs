@@ -1,4 +1,5 @@
-//! The rows and cuts that have been generated so far, and the program that they make.
+//! Row generation: the rows and cuts that have been generated so far, and the program that they
+//! make.
 
 use std::collections::HashSet;
 
@@ -21,21 +22,25 @@ use crate::estimate::{Allowance, Need};
 use crate::limits;
 use crate::problem::Shortcut;
 
-/// Few rows bind, so few are added at a time, or half as many as there are. In a plan, about one
-/// binds in each step.
+/// The most rows that are added at a time, or half as many as there are if that is more. It is
+/// small because few rows bind.
 const ROWS_ADDED: usize = 8;
+/// What takes the place of [`ROWS_ADDED`] in a plan, where about one row binds in each step.
 const ROWS_ADDED_TO_PLAN: usize = 100;
 
-/// A design that a row's inequality let through and the exact check did not. Where a further
-/// satellite never harms the need, nothing smaller can pass either.
+/// A no-good cut: a design that a row's inequality let through and the exact check did not. Where a
+/// further satellite never harms the need, nothing smaller can pass either.
 struct NoGood {
     row: usize,
+    /// What the design was held to. The cut holds for any requirements that are as strict.
     allowance: Allowance,
     selection: Selection,
-    /// False if the design was set aside without being shown to fail.
+    /// Whether the design was shown to fail. If not, it was only set aside, and a program with this
+    /// cut is no relaxation.
     is_certain: bool,
 }
 
+/// All the constraints that searches of one model have generated.
 #[derive(Default)]
 pub struct Relaxation {
     pub rows: Vec<Row>,
@@ -46,12 +51,14 @@ pub struct Relaxation {
 }
 
 impl Relaxation {
+    /// Returns the index of the row for a need at a place, if there is one.
     pub fn row_of(&self, place: impl Into<HardPlace>) -> Option<usize> {
         let place = place.into();
         self.rows.iter().position(|row| row.place == place)
     }
 
-    /// Makes rows of the worst needs with a margin below `below`, and returns their places.
+    /// Generates rows for the worst needs whose margin is below `below` and that have no row yet.
+    /// Returns their places, worst first.
     pub fn add_rows(
         &mut self,
         context: &Context,
@@ -59,7 +66,7 @@ impl Relaxation {
         below: f64,
     ) -> Vec<HardPlace> {
         let usual = if context.model.schedule.is_some() { ROWS_ADDED_TO_PLAN } else { ROWS_ADDED };
-        // A row costs a Walker search dearly, so it takes one place of a region at a time.
+        // A row is slow to fill for a Walker search, so a region then gets one new row at a time.
         let is_search = context.model.has_search();
         let mut seen = HashSet::new();
         let places = inspection
@@ -76,8 +83,8 @@ impl Relaxation {
         places
     }
 
-    /// To the rows that have them, at places where a design has failed. Says whether any rules it
-    /// out.
+    /// Adds tangents at a design to the rows of the needs that it has missed. Returns whether any
+    /// of them rules the design out.
     pub fn add_tangents<'f>(
         &mut self,
         selection: &Selection,
@@ -85,8 +92,11 @@ impl Relaxation {
         requirements: &Requirements,
     ) -> bool {
         let rows = missed.filter_map(|finding| self.row_of(finding)).collect_vec();
-        rows.into_iter().filter(|&row| self.rows[row].add_tangent(selection, requirements)).count()
-            > 0
+        let mut is_cut_off = false;
+        for row in rows {
+            is_cut_off |= self.rows[row].add_tangent(selection, requirements);
+        }
+        is_cut_off
     }
 
     /// Rules out a design that failed at a place that has a row already: by a tangent where that
@@ -105,7 +115,7 @@ impl Relaxation {
             .filter_map(|finding| Some((self.row_of(finding)?, finding)))
             .collect_vec();
         let Some(&(row, finding)) =
-            missed.iter().find(|(_, each)| each.slack.certain).or(missed.first())
+            missed.iter().find(|(_, finding)| finding.slack.certain).or(missed.first())
         else {
             return Cut::None;
         };
@@ -119,14 +129,16 @@ impl Relaxation {
         Cut::NoGood
     }
 
-    /// Keeps the solver well clear of a limit from now on. False if it was meant to be so already.
+    /// Keeps the solver well clear of a limit that it has overstepped. Returns false if that had
+    /// been asked for before.
     pub fn keep_clear_of(&mut self, limit: Limit) -> bool {
         let is_new = !self.overstepped.contains(&limit);
         self.overstepped.push(limit);
         is_new
     }
 
-    /// A row's inequality over some columns; `None` if the cutoff came first.
+    /// Returns a row's inequality over some columns, estimating their cells as needed. `None` if
+    /// the cutoff came first.
     pub fn inequality(
         &mut self,
         context: &Context,
@@ -139,6 +151,8 @@ impl Relaxation {
         row.fill(context, columns).then(|| row.inequality(service, columns, requirements))
     }
 
+    /// Returns the no-good cuts that hold under some requirements: those that were made under
+    /// requirements that were no stricter.
     fn no_goods_in<'s>(
         &'s self,
         requirements: &'s Requirements,
@@ -152,7 +166,8 @@ impl Relaxation {
         })
     }
 
-    /// The offered columns that an optimum of the program may need, with their cells worked out.
+    /// Returns the offered columns that an optimum of the program may need, and estimates their
+    /// cells. `None` if the cutoff came first.
     fn pruned(
         &mut self,
         context: &Context,
@@ -161,7 +176,7 @@ impl Relaxation {
         requirements: &Requirements,
     ) -> Option<Vec<usize>> {
         let may_prune = Shortcut::PruneColumns.is_on();
-        let cap = requirements.cap().filter(|_| may_prune);
+        let cap = if may_prune { requirements.cap() } else { None };
         let mut columns = offered.to_vec();
         if let Some((objective, cap)) = cap {
             columns.retain(|&column| {
@@ -170,13 +185,16 @@ impl Relaxation {
         }
         // Under a cap, each row leaves the next one fewer columns to work out.
         for &row in rows {
-            let own = &mut self.rows[row];
-            if let Some(cap) = cap.filter(|_| context.model.has_search())
-                && let Some(laxer) = own.by_single_satellites(context, &columns, requirements)
+            if let Some(cap) = cap
+                && context.model.has_search()
+                && let Some(weaker) =
+                    self.rows[row].by_single_satellites(context, &columns, requirements)
             {
-                columns = pruning::affordable(&context.model, columns, &laxer, cap);
+                columns = pruning::affordable(&context.model, columns, &weaker, cap);
             }
-            own.fill(context, &columns).then_some(())?;
+            if !self.rows[row].fill(context, &columns) {
+                return None;
+            }
             if let Some(cap) = cap {
                 let inequality = self.inequality(context, row, &columns, requirements)?;
                 columns = pruning::affordable(&context.model, columns, &inequality, cap);
@@ -192,7 +210,8 @@ impl Relaxation {
         Some(columns)
     }
 
-    /// The program over the rows so far; `None` if the cutoff came first.
+    /// Builds the program over the offered columns, from the rows, limits and cuts that apply.
+    /// `None` if the cutoff came first.
     pub fn formulate(
         &mut self,
         context: &Context,
@@ -205,9 +224,10 @@ impl Relaxation {
         context.spend((offered.len() * (1 + rows.len() + requirements.limits.len()) / 20) as u64);
         let mut formulation = Formulation::new(&context.model, columns.clone(), rows.clone(), goal);
         for &row in &rows {
-            let inequality = self
-                .inequality(context, row, &columns, requirements)
-                .filter(|_| !context.cutoff.has_come())?;
+            let inequality = self.inequality(context, row, &columns, requirements)?;
+            if context.cutoff.has_come() {
+                return None;
+            }
             let row = &self.rows[row];
             let HardPlace { check, need, .. } = row.place;
             let follows_level =
@@ -228,9 +248,9 @@ impl Relaxation {
             &self.overstepped,
         );
         if goal != Goal::Margin {
-            self.launch_cuts_in(context, &columns, requirements)?
-                .into_iter()
-                .for_each(|cut| formulation.require(cut, false));
+            for cut in self.launch_cuts_in(context, &columns, requirements)? {
+                formulation.require(cut, false);
+            }
         }
 
         formulation.first_with_helpers = formulation.program.constraints.len();
@@ -247,7 +267,8 @@ impl Relaxation {
         Some(formulation)
     }
 
-    /// Those whose rows are all among the requirements. `None` if the cutoff came first.
+    /// Returns the inequalities of the launch cuts whose rows are all among the requirements.
+    /// `None` if the cutoff came first.
     fn launch_cuts_in(
         &mut self,
         context: &Context,
@@ -277,8 +298,11 @@ impl Relaxation {
 /// How a design that failed was ruled out.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Cut {
-    /// It failed only at new places, whose rows may do that.
+    /// The design was not ruled out. It failed only at places without rows, and new rows there may
+    /// rule it out.
     None,
+    /// A new tangent, or a new cut of a demand, rules the design out.
     Tangent,
+    /// A no-good cut rules the design out.
     NoGood,
 }

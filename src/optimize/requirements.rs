@@ -10,22 +10,26 @@ use super::objective::Objective;
 use crate::estimate::{Allowance, Need};
 use crate::problem::Problem;
 
+/// The checks that a design must pass, how well it must pass them, and the limits that it must keep
+/// to.
 #[derive(Debug, Clone)]
 pub struct Requirements {
     /// For each of the model's checks, whether it applies.
     pub checks: Vec<bool>,
     pub limits: Vec<Limit>,
-    /// For each check, the outage allowed.
+    /// For each check, the share of time that its service may be out.
     pub allowed: Vec<f64>,
-    /// The margin wanted on top of that.
+    /// The margin that is wanted on top of `allowed`. The outage must be at most
+    /// allowed^(1 + level).
     pub level: f64,
-    /// The lengths of the outages of services that have an availability too may be so many times their
-    /// limits.
+    /// The factor by which outages may exceed their limits on length, in the services that have an
+    /// availability too.
     pub outage_stretch: f64,
 }
 
 impl Requirements {
-    /// Every check, at its service's own requirement, within the model's limits.
+    /// Returns the problem's own requirements: every check at its service's availability, and the
+    /// model's limits.
     pub fn of(problem: &Problem, model: &Model) -> Self {
         Self {
             checks: vec![true; model.checks.len()],
@@ -40,15 +44,16 @@ impl Requirements {
         }
     }
 
-    /// A plan's requirements as one check for each service, at its strictest, and without limits.
+    /// Turns a plan's requirements into one check for each service, as strict as its strictest
+    /// step, and without limits.
     pub fn by_service(&self, problem: &Problem, model: &Model) -> Self {
-        let (mut checks, mut allowed) =
-            (vec![false; problem.services.len()], vec![1.0f64; problem.services.len()]);
+        let mut checks = vec![false; problem.services.len()];
+        let mut allowed = vec![1.0f64; problem.services.len()];
         for (index, check) in
             model.checks.iter().enumerate().filter(|(index, _)| self.checks[*index])
         {
-            (checks[check.service], allowed[check.service]) =
-                (true, allowed[check.service].min(self.allowance(index).outage));
+            checks[check.service] = true;
+            allowed[check.service] = allowed[check.service].min(self.allowance(index).outage);
         }
         Self {
             checks,
@@ -59,7 +64,7 @@ impl Requirements {
         }
     }
 
-    /// Without the checks of a plan that come after a step.
+    /// Returns these requirements without the checks that come after a step of the plan.
     pub fn due_by(&self, model: &Model, step: usize) -> Self {
         let checks = self.checks.iter().zip(&model.checks);
         Self {
@@ -68,8 +73,10 @@ impl Requirements {
         }
     }
 
-    /// What a plan's limits allow of a design that is to be up by the last time that a service is
-    /// first due, up to a step.
+    /// Turns a plan's limits into limits on a design that is launched at once.
+    ///
+    /// The upper limits on layouts and entries carry over. The launches are limited to those that
+    /// the plan allows by the last step, up to `by_step`, in which a service is first due.
     pub fn limits_at_once(&self, problem: &Problem, model: &Model, by_step: usize) -> Vec<Limit> {
         let is_lasting =
             |limit: &&Limit| limit.is_on_layout() || matches!(limit.on, Bounded::Entry(_));
@@ -86,25 +93,26 @@ impl Requirements {
         limits
     }
 
-    /// The start of a plan's first step in which a service is due.
+    /// Returns the start of a plan's first step in which a service is due, or 0 outside a plan.
     pub fn first_due_s(&self, model: &Model) -> f64 {
         let first = self.due().map(|check| model.checks[check].step).min();
         model.schedule.as_ref().zip(first).map_or(0.0, |(schedule, step)| schedule.elapsed_s(step))
     }
 
-    /// The checks that apply.
+    /// Returns the indices of the checks that apply.
     pub fn due(&self) -> impl Iterator<Item = usize> + Clone {
         (0..self.checks.len()).filter(|&check| self.checks[check])
     }
 
-    /// The same, with one more limit.
+    /// Returns these requirements with a further limit on the design's total price.
     pub fn capped(&self, objective: Objective, most: f64) -> Self {
         let mut capped = self.clone();
         capped.limits.push(Limit::at_most(Bounded::Total(objective), most));
         capped
     }
 
-    /// The first limit that so many copies of some columns break.
+    /// Returns the first limit that a design breaks. `bought` gives its columns, each with its
+    /// copies.
     pub fn broken_limit<'c>(
         &self,
         problem: &Problem,
@@ -113,7 +121,8 @@ impl Requirements {
         self.limits.iter().find(|limit| !limit.is_kept_by(problem, bought.clone()))
     }
 
-    /// The same of the limits that do not depend on a shell's phasing.
+    /// Returns the first limit that a design breaks, whatever the phasing of its shells. So the
+    /// limits on the separation of satellites are left out.
     pub fn broken_limit_on_layout<'c>(
         &self,
         problem: &Problem,
@@ -124,8 +133,8 @@ impl Requirements {
         limits.find(|limit| !limit.is_kept_by(problem, bought.clone()))
     }
 
-    /// The worst margin in a check against these requirements, counted from the requirement and not
-    /// from their level.
+    /// Returns the worst margin in an exact check against these requirements. It counts from
+    /// `allowed` and the services' limits, and not from `level`.
     pub fn margin_in(&self, inspection: &Inspection) -> f64 {
         inspection.least(|finding| match finding.slack.need {
             Need::NeverOut => f64::INFINITY,
@@ -133,8 +142,9 @@ impl Requirements {
         })
     }
 
-    /// A budget may leave an availability short. A limit on lengths gives way only where
-    /// the service asks for nothing else.
+    /// Returns the level of margin that one need is held to. A negative level, as under a small
+    /// budget, lets an availability fall short. It relaxes a limit on lengths only where the
+    /// service asks for no availability.
     pub fn level_of(&self, check: usize, need: Need) -> f64 {
         match need {
             Need::NeverOut => 0.0,
@@ -143,11 +153,13 @@ impl Requirements {
         }
     }
 
-    /// Of a check's limits on lengths, before the level.
+    /// Returns the factor on a check's limits on lengths, before the level is applied.
     pub fn stretch_of(&self, check: usize) -> f64 {
         if self.allowed[check] < 1.0 { self.outage_stretch } else { 1.0 }
     }
 
+    /// Returns the outage and the stretch of lengths that a check is allowed, with the level
+    /// applied.
     pub fn allowance(&self, check: usize) -> Allowance {
         let allowed = self.allowed[check];
         let outage = if self.level == 0.0 || allowed == 0.0 {
@@ -159,6 +171,7 @@ impl Requirements {
         Allowance { outage, stretch }
     }
 
+    /// Whether a check applies, and holds a design to this need.
     pub fn includes(&self, check: usize, need: Need) -> bool {
         let applies = match need {
             Need::Length(_) => self.stretch_of(check).is_finite(),
@@ -168,7 +181,8 @@ impl Requirements {
         self.checks[check] && applies
     }
 
-    /// The tightest limit on a total.
+    /// Returns the tightest limit on a total price. If several objectives are limited, it is for
+    /// the first of them.
     pub fn cap(&self) -> Option<(Objective, f64)> {
         let totals = self.limits.iter().filter_map(|limit| {
             if let Bounded::Total(objective) = limit.on {

@@ -10,18 +10,18 @@ use super::limit::Limit;
 use crate::design::{Shipment, Timing};
 use crate::problem::{Problem, Schedule, Vehicle};
 
-/// A group is shared out among the dates on which services begin in no more than so many ways.
+/// The most ways in which a group is shared out among the dates on which services begin.
 const MOST_STAGINGS: f64 = 300.0;
 
-/// Every roll-out is listed if there are no more than so many of all the groups together.
+/// Every roll-out is listed if all the groups together have no more than this many.
 const FEW_ROLL_OUTS: f64 = 600.0;
 
-/// Which roll-outs a plan's columns hold, or a bound speaks of.
+/// Which roll-outs a plan's columns cover, or a bound holds for.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub enum RollOuts {
     /// Each group goes up in one step, or as late as it can in one order of its planes.
     Listed,
-    /// Its launches go on any dates, and in any order.
+    /// A group's launches go on any dates, and in any order.
     #[default]
     Any,
 }
@@ -38,22 +38,25 @@ fn may_gain_by_waiting(problem: &Problem) -> bool {
         || problem.satellite.is_retired(problem.mission.end_s())
 }
 
-/// How many roll-outs some columns have that may be better than going up in one step.
+/// Counts the roll-outs of some columns that may be better than going up in one step. A group of n
+/// launches has steps^n of them, and none if it sinks or nothing can be gained by waiting.
 fn roll_outs_that_matter(problem: &Problem, undated: &[Column], steps: usize) -> f64 {
-    let lasting =
-        undated.iter().filter(|own| !problem.sinks(&problem.candidates[own.option.candidate]));
+    let lasting = undated
+        .iter()
+        .filter(|column| !problem.sinks(&problem.candidates[column.option.candidate]));
     let launches = lasting.map(|column| column.option.shipments.len());
     let ways = launches.filter(|&count| count > 1).map(|count| (steps as f64).powi(count as i32));
     if steps > 1 && may_gain_by_waiting(problem) { ways.sum() } else { 0.0 }
 }
 
-/// Those that listing some columns in a plan of so many steps takes in.
+/// Returns which roll-outs are covered when these columns are listed in a plan of `steps` steps.
 pub fn listed_roll_outs(problem: &Problem, undated: &[Column], steps: usize) -> RollOuts {
     let are_few = roll_outs_that_matter(problem, undated, steps) <= FEW_ROLL_OUTS;
     if are_few { RollOuts::Any } else { RollOuts::Listed }
 }
 
-/// A shell whose shipments go in these steps. It is not priced yet.
+/// Returns a shell's column with each shipment dated to the step that comes with it. The column is
+/// not priced yet.
 pub fn dated_shell<'s>(
     schedule: &Schedule,
     column: &Column,
@@ -72,23 +75,29 @@ pub fn dated_shell<'s>(
     }
 }
 
-/// Launches that go in one step: one of a shell, or those of one part of an optimised design.
+/// Launches that go in the same step: one launch of a shell, or all those of one part of an
+/// optimised design.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Tranche {
-    /// Each vehicle, with the bits of that launch's cost.
+    /// The vehicle of each launch, with the bits of that launch's cost.
     launches: Vec<(Option<usize>, u64)>,
+    /// The longest time that any of its satellites drifts before it reaches its plane.
     wait_s: u64,
 }
 
+/// Lists the dates on which a plan may launch each group.
 pub struct RollOut<'a> {
     problem: &'a Problem,
     schedule: &'a Schedule,
     limits: &'a [Limit],
+    /// The year of each step.
     years: Vec<usize>,
     /// The steps in which some service is first due.
     openings: Vec<usize>,
+    /// Whether the roll-outs are so few that every one is listed.
     lists_all: bool,
-    /// The step of each tranche, in each way to spread them. The patterns of a search share these.
+    /// A cache of [`Self::spreads`], by its arguments. The patterns of a Walker search share
+    /// entries.
     known: HashMap<(Vec<Tranche>, bool), Vec<Vec<usize>>>,
 }
 
@@ -106,11 +115,13 @@ impl<'a> RollOut<'a> {
         Self { problem, schedule, limits, years, openings, lists_all, known: HashMap::new() }
     }
 
+    /// Returns the timing of a launch at the start of a step.
     fn timing(&self, step: usize) -> Timing {
         Timing::launched(Some(self.schedule.elapsed_s(step)))
     }
 
-    /// A column with each set of dates that it may have. They are not priced yet.
+    /// Returns a copy of a column for each set of dates that is listed for it. The copies are not
+    /// priced yet.
     pub fn of(&mut self, column: &Column) -> Vec<Column> {
         let whole = |step: usize| {
             column.clone().changed(&|part| Column { timing: self.timing(step), ..part })
@@ -123,21 +134,23 @@ impl<'a> RollOut<'a> {
         let tranche = |part: &Column, shipments: &[Shipment]| Tranche {
             launches: shipments
                 .iter()
-                .map(|each| {
-                    (each.vehicle, each.cost(self.problem, part.option.candidate).to_bits())
+                .map(|shipment| {
+                    (shipment.vehicle, shipment.cost(self.problem, part.option.candidate).to_bits())
                 })
                 .collect(),
             wait_s: shipments
                 .iter()
-                .flat_map(|each| part.option.waits_s(self.problem, each))
+                .flat_map(|shipment| part.option.waits_s(self.problem, shipment))
                 .fold(0.0, f64::max)
                 .ceil() as u64,
         };
-        let tranches = match column.option.chosen_slots().is_some() {
-            true => column.parts().map(|part| tranche(part, &part.option.shipments)).collect_vec(),
-            false => shipments.chunks(1).map(|one| tranche(column, one)).collect(),
+        let is_optimized = column.option.chosen_slots().is_some();
+        let tranches = if is_optimized {
+            column.parts().map(|part| tranche(part, &part.option.shipments)).collect_vec()
+        } else {
+            shipments.chunks(1).map(|one| tranche(column, one)).collect()
         };
-        if tranches.len() > 1 && self.lists_all && column.option.chosen_slots().is_none() {
+        if tranches.len() > 1 && self.lists_all && !is_optimized {
             let all = tranches.iter().map(|_| 0..self.schedule.steps()).multi_cartesian_product();
             let spreads = all.filter(|steps| !steps.iter().all_equal());
             columns.extend(spreads.map(|steps| self.dated(column, &shipments, &steps)));
@@ -151,6 +164,7 @@ impl<'a> RollOut<'a> {
         columns
     }
 
+    /// Returns a column with its tranches dated to the given steps.
     fn dated(&self, column: &Column, shipments: &[Shipment], steps: &[usize]) -> Column {
         if column.option.chosen_slots().is_some() {
             let mut parts = column.parts().zip(steps).map(|(part, &step)| Column {
@@ -165,8 +179,9 @@ impl<'a> RollOut<'a> {
         dated_shell(self.schedule, column, shipments.iter().zip(steps.iter().copied()))
     }
 
-    /// Those that take more than one step: to be up by any one step, or with `is_staged`, partly by
-    /// each opening.
+    /// Returns the roll-outs that take more than one step, each as the step of every tranche. They
+    /// are as late as the limits allow for the whole group to be launched by some step, or with
+    /// `is_staged`, for a part of it to arrive by each opening.
     fn spreads(&self, tranches: &[Tranche], is_staged: bool) -> Vec<Vec<usize>> {
         let by_one_step = (0..self.schedule.steps()).map(|step| vec![step; tranches.len()]);
         let stagings =
@@ -177,8 +192,10 @@ impl<'a> RollOut<'a> {
         spreads.filter(|steps| !steps.iter().all_equal()).unique().collect()
     }
 
-    /// For each tranche, the last step from which it arrives in time for one of the openings.
+    /// Returns the ways to share the tranches out, in order, among the openings. Each way gives
+    /// every tranche a deadline: the last step from which it arrives in time for its opening.
     fn stagings(&self, tranches: &[Tranche]) -> Vec<Vec<usize>> {
+        // The ways to share runs of tranches among n openings: runs + n − 1 choose n − 1.
         let ways = |runs: usize| {
             (1..self.openings.len())
                 .map(|index| (runs + index) as f64 / index as f64)
@@ -198,10 +215,11 @@ impl<'a> RollOut<'a> {
         self.openings.iter().combinations_with_replacement(runs).filter_map(deadlines).collect()
     }
 
-    /// `None` if the limits leave no room for some tranche by its deadline.
+    /// Returns the latest step for each tranche that meets its deadline and the limits, placing the
+    /// last tranche first. `None` if the limits leave no room for one of them.
     fn as_late_as_allowed(&self, tranches: &[Tranche], deadlines: &[usize]) -> Option<Vec<usize>> {
-        let (mut room, mut steps) =
-            (self.limits.iter().map(Limit::ceiling).collect_vec(), deadlines.to_vec());
+        let mut room = self.limits.iter().map(Limit::ceiling).collect_vec();
+        let mut steps = deadlines.to_vec();
         for (tranche, step) in tranches.iter().zip(&mut steps).rev() {
             let usage = |limit: &Limit, step: usize| {
                 let outlay = |&(vehicle, cost): &(_, u64)| Outlay {
@@ -224,11 +242,12 @@ impl<'a> RollOut<'a> {
     }
 }
 
-/// In an order that always fills the plane furthest from those that are up, so that a part of a
-/// shell serves evenly.
+/// Orders a shell's shipments so that each fills the plane furthest from those that are up already.
+/// A part of the shell then serves evenly.
 fn far_apart(shipments: &[Shipment]) -> Vec<Shipment> {
     let runs = shipments.chunk_by(|a, b| a.loads[0].plane == b.loads[0].plane).collect_vec();
-    let (mut distances, mut ordered) = (vec![usize::MAX; runs.len()], Vec::new());
+    let mut distances = vec![usize::MAX; runs.len()];
+    let mut ordered = Vec::new();
     while let Some(next) =
         (0..runs.len()).rev().filter(|&run| distances[run] > 0).max_by_key(|&run| distances[run])
     {

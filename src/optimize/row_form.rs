@@ -1,4 +1,5 @@
-//! What a row keeps of each group, which follows from its need and from how groups combine there.
+//! The form of a row: which numbers it keeps for each group. That follows from the row's need, and
+//! from how groups combine at its places.
 
 use std::sync::Arc;
 
@@ -8,34 +9,43 @@ use super::tangent;
 use crate::estimate::{Aspect, ByMoment, Count, Estimator, Moments, Need, Viewpoint};
 use crate::problem::{Entry, Statistic, Target};
 
-/// Tangents over a region's moments keep no more numbers than this, for all the columns together.
+/// The most numbers that a row of gains over several places may keep, for all the columns together.
+/// A larger row takes the form [`Form::TimeInView`] instead.
 const MOST_NUMBERS: usize = 20_000_000;
 
+/// What a row's cell holds for one group.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Form {
-    /// One number, which adds up over the groups to exactly what the need asks.
+    /// One number, whose sum over the groups decides the need exactly.
     Exact,
-    /// A gain at each moment of each place, for the tangents of a mean outage.
+    /// The gain, −log(outage), at each moment of each place, for the tangents of a mean outage.
     Gains,
-    /// A distribution, for several paths.
+    /// The chances of 0 up to `paths` − 1 usable satellites, for a need of several paths.
     Distribution,
-    /// The share of the paths that it fills, which is all that adds up where groups take turns.
+    /// The mean share of the paths that the group fills. Nothing else adds up where groups may take
+    /// turns.
     TimeInView,
-    /// At each place, the rate at which it comes into view and its time in view.
+    /// For each place, the rate at which the group comes into view and its share of time in view.
+    /// If the groups are independent, the rate counts over the group's time out of view, and the
+    /// share is 0.
     Rates { are_independent: bool },
-    /// Whether it ever serves. Nothing else bounds a length that is only flown.
+    /// 1 if the group ever serves, and otherwise 0. Nothing else bounds a length that has no
+    /// formula.
     Sighting,
-    /// Its working satellites, for the cuts of a demand.
+    /// The number of the group's working satellites, for the cuts of a demand.
     Satellites,
 }
 
-/// A place of a row. A row for a region's mean has many, and one for a volume has each place once for
-/// every step of the rate.
+/// One of the places of a row. A row for a region's mean has many, and a row for a volume has each
+/// place once for every step of the radio's rate.
 pub struct RowPlace {
     pub target: Target,
+    /// The place's weight in the row's mean.
     pub weight: f64,
     pub aspect: Aspect,
+    /// For a volume, the step of the rate that a satellite must give to count as usable.
     pub rate_step: Option<usize>,
+    /// The classes of instants that are worked out apart, where the Sun or the clock matters.
     pub moments: Option<Arc<Moments>>,
 }
 
@@ -44,34 +54,40 @@ impl RowPlace {
         estimator.at_rate(self.rate_step).viewpoint(self.target, self.aspect)
     }
 
+    /// Returns the share of instants at which the Sun rules service out.
     pub fn unlit_share(&self) -> f64 {
         self.moments.as_ref().map_or(0.0, |moments| moments.unlit_share)
     }
 
-    /// Of the instants that the Sun leaves open.
+    /// Returns each moment's share of the instants that the Sun leaves open.
     pub fn shares(&self) -> Vec<f64> {
-        let shares = |moments: &Arc<Moments>| moments.lit.iter().map(|own| own.share).collect();
+        let shares =
+            |moments: &Arc<Moments>| moments.lit.iter().map(|moment| moment.share).collect();
         self.moments.as_ref().map_or_else(|| vec![1.0], shares)
     }
 
+    /// Returns the count of usable satellites at a random instant, from the counts at each moment.
     fn mixed(&self, counts: &ByMoment) -> Count {
-        self.moments.as_ref().map_or_else(|| counts.at(0).clone(), |own| own.mixed(counts))
+        self.moments.as_ref().map_or_else(|| counts.at(0).clone(), |moments| moments.mixed(counts))
     }
 
+    /// Returns the number of moments, which is 1 where the time does not matter.
     fn moments(&self) -> usize {
         self.moments.as_ref().map_or(1, |moments| moments.lit.len())
     }
 }
 
 impl Form {
-    /// It holds however the groups depend on each other.
+    /// The form of rates that holds however the groups depend on each other.
     pub const ANY_RATES: Self = Self::Rates { are_independent: false };
 
+    /// Chooses the form of the row for a need, and lists the row's places.
     pub fn of(
         context: &Context,
         HardPlace { target, need, .. }: HardPlace,
     ) -> (Self, Vec<RowPlace>) {
-        let (estimator, problem) = (context.estimator, context.problem());
+        let estimator = context.estimator;
+        let problem = context.problem();
         let service = &problem.services[target.service];
         let is_sighting = match need {
             Need::Length(Statistic::Longest) => !service.are_outages_gaps(),
@@ -82,12 +98,15 @@ impl Form {
             weighted.sort_by(|a, b| b.1.total_cmp(&a.1));
             weighted = vec![(weighted[0].0, 1.0)];
         }
-        let (aspect, mut steps) = (need.aspect(), vec![(None, 1.0)]);
-        let aspect = if need == Need::VOLUME { Aspect::instant(service) } else { aspect };
+        let aspect = if need == Need::VOLUME { Aspect::instant(service) } else { need.aspect() };
+        let mut steps = vec![(None, 1.0)];
         if need == Need::VOLUME {
-            let own = &estimator.rate_steps[target.service];
-            let top_bps: f64 = own.iter().map(|step| step.gain_bps).sum();
-            steps = (0..).map(Some).zip(own.iter().map(|step| step.gain_bps / top_bps)).collect();
+            let rate_steps = &estimator.rate_steps[target.service];
+            let top_bps: f64 = rate_steps.iter().map(|step| step.gain_bps).sum();
+            steps = (0..)
+                .map(Some)
+                .zip(rate_steps.iter().map(|step| step.gain_bps / top_bps))
+                .collect();
         }
         let place =
             |((target, weight), (rate_step, share)): ((Target, f64), (Option<usize>, f64))| {
@@ -97,10 +116,12 @@ impl Form {
             };
         let places: Vec<RowPlace> = itertools::iproduct!(weighted, steps).map(place).collect();
         let is_timeless = places.iter().all(|place| place.moments.is_none());
-        let (is_one_place, is_one_path) = (places.len() == 1, service.paths == 1);
+        let is_one_place = places.len() == 1;
+        let is_one_path = service.paths == 1;
         let numbers =
             places.iter().map(RowPlace::moments).sum::<usize>() * context.model.columns.len();
-        // Several paths can be bounded only if no more than what flies already varies with the time.
+        // The distributions for several paths can be combined only if nothing but the satellites
+        // that fly already varies with the time.
         let at_local_times = |entry: &Entry| entry.has_local_times() && entry.is_on_offer();
         let take_turns = !is_timeless
             && (service.max_wait_s.is_some() || problem.entries.iter().any(at_local_times));
@@ -121,7 +142,7 @@ impl Form {
         (form, places)
     }
 
-    /// A group's numbers at one place.
+    /// Returns the part of a group's cell that belongs to one place, from its counts there.
     pub fn numbers(
         self,
         need: Need,
@@ -152,7 +173,8 @@ impl Form {
             Self::Rates { are_independent: false } => {
                 let count = place.mixed(counts);
                 // A group that never moves still ends an outage at each dawn.
-                let dawns_per_s = place.moments.as_ref().map_or(0.0, |own| own.dawns_per_s());
+                let dawns_per_s =
+                    place.moments.as_ref().map_or(0.0, |moments| moments.dawns_per_s());
                 let rises_per_s: f64 = count.rise_per_s.iter().take(paths).sum();
                 let is_still = count.rise_per_s.is_empty() && filled(&count) > 0.0;
                 vec![if is_still { dawns_per_s } else { rises_per_s }, filled(&count)]
@@ -168,8 +190,8 @@ impl Form {
         if self == Self::TimeInView { vec![all.sum()] } else { all.collect() }
     }
 
-    /// Whether a further satellite never harms the need. One may add short outages, or take them
-    /// away, and so move their median or their mean either way.
+    /// Whether a further satellite never harms the need. A satellite may add short outages or take
+    /// them away, and so move their median or their mean either way.
     pub fn is_monotone(self, need: Need) -> bool {
         match self {
             Self::Rates { are_independent } => are_independent && need == Need::MEAN_OUTAGE,

@@ -1,5 +1,10 @@
-//! One need of one service at one place and time, as a linear inequality that every sound design
-//! satisfies.
+//! A row of the integer program: one need of one service at one place and time, as linear
+//! inequalities that every sound design satisfies.
+//!
+//! A row keeps a *cell* for each column: the few numbers, laid out as its [`Form`] says, that
+//! describe what one copy of the column gives there. `cells` estimates and stores those,
+//! `inequalities` turns them into constraints, and `cuts` tightens the row where a design has
+//! failed. `single_satellites` has a cheaper, weaker inequality for pruning.
 
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -23,62 +28,76 @@ use crate::orbit::{Formation, Placement};
 use crate::problem::{Service, Statistic, bytes_per_day};
 use crate::text::printable;
 
+/// One need at one place, with what each column gives towards it.
 pub struct Row {
     pub place: HardPlace,
     form: Form,
-    /// Its one place, or those that stand for a whole region.
+    /// The row's one place, or the places that stand for a whole region.
     row_places: Vec<RowPlace>,
-    /// The limit on the length of outages that the need sets, as a limit on their mean.
+    /// The limit on the mean outage that follows from the need; infinite unless the need is a limit
+    /// on lengths.
     mean_limit_s: f64,
-    /// What flies already, in the same form as a cell.
+    /// The cell of the satellites that fly already.
     given: Vec<f64>,
-    /// For each column that was asked about, as many numbers as `given` has.
+    /// The cells that have been estimated, end to end. Each has as many numbers as `given`.
     cells: Vec<f64>,
-    /// Each column's place among those.
-    places: Vec<Option<u32>>,
-    /// The last inequality for several paths, with the outage and columns that it was made for.
-    last: Option<(f64, Vec<usize>, Inequality)>,
-    /// Where the form has tangents: the first, and one for each design that has failed.
+    /// For each column of the model, the index of its cell in `cells`, once it has one.
+    cell_indices: Vec<Option<u32>>,
+    /// The last inequality that was made for several paths, with the allowed outage and the columns
+    /// that it was made for.
+    last_envelope: Option<(f64, Vec<usize>, Inequality)>,
+    /// The tangents, if the form has them: an initial one, and then those at designs that have
+    /// failed.
     tangents: Vec<RowTangent>,
-    /// For a volume, the least of it as a share of what the top rate would give.
+    /// The daily volume that the service needs, as a share of what its top rate gives in a day.
     volume_share: f64,
-    /// For a demand that needs a flow, in place of tangents; with the candidate of each column.
+    /// For a demand that needs a flow: its cuts, which take the place of tangents, and the
+    /// candidate of each column.
     demand: Option<(DemandCuts, Vec<usize>)>,
-    /// The share of its paths that the service needs.
+    /// The share of its paths that the service needs. It is 1 unless a demand needs only a part of
+    /// the last path.
     paths_share: f64,
-    /// By candidate, for [`Self::by_single_satellites`].
+    /// The cell of one satellite of each candidate, for [`Self::by_single_satellites`].
     singles: FxHashMap<usize, Vec<f64>>,
 }
 
+/// A tangent to a convex need: a mean outage over moments, or a mean length of outages over places.
 enum RowTangent {
     Outage(Tangent),
     Length(LengthTangent),
 }
 
-/// A need as it is: the mean over its moments of e^−gain is at most the outage that is allowed.
+/// A need in its true, convex form: Σ share · exp(−gain) over the moments is at most `allowed`.
 pub struct GainsByMoment<'r> {
+    /// The share of each moment of each place, among the instants that the Sun leaves open.
     pub shares: Vec<f64>,
-    /// Of what flies already. Each column adds its cell.
+    /// The gain at each moment from the satellites that fly already. Each copy of a column adds its
+    /// cell to this.
     pub given: &'r [f64],
+    /// The outage that is allowed at the instants that the Sun leaves open.
     pub allowed: f64,
 }
 
-/// A tangent must cut a design off by this many nepers, or the solver's tolerance might let it
-/// through again.
+/// A tangent must cut a design off by this much, or the solver's tolerance might let the design
+/// through again. It is in nepers for an outage, and a share of the limit for a length.
 const CLEAR_CUT: f64 = 1e-4;
 
-/// Cells of more numbers than this are kept only once, where they are equal.
+/// Equal cells share their storage if they have more numbers than this.
 const WIDE_CELL: usize = 16;
 
-/// A few flights may show a longest outage that is so many times too short.
+/// A few flights may show a longest outage that is too short by this factor.
 const LUCKY_FLIGHTS: f64 = 1.25;
-/// A group's estimate may be so many times that of its satellites one by one.
+/// The estimate of a group may exceed the sum for its single satellites by this factor.
 const SINGLES_SPARE: f64 = 1.01;
-/// A bound from the time in view allows for an estimate that is off by so much.
+/// A bound from the time in view allows for an estimate that is off by this share.
 const ESTIMATE_ERROR: f64 = 1e-4;
 
-/// The longest of a window's outages is no shorter than the time out over one more than those that
-/// begin in it.
+/// Returns the limit on the mean outage that a need implies, or infinity if it is no limit on
+/// lengths.
+///
+/// A limit L on the longest outage gives L / (1 − L / window), widened by [`LUCKY_FLIGHTS`]. That
+/// is because the longest outage in a window is at least the time out, divided by one more than the
+/// number of outages that begin in the window.
 fn mean_limit_s(service: &Service, need: Need, window_s: f64) -> f64 {
     let Need::Length(statistic) = need else { return f64::INFINITY };
     let limit_s = service.length_limit_s(statistic).unwrap_or(f64::INFINITY);
@@ -89,17 +108,20 @@ fn mean_limit_s(service: &Service, need: Need, window_s: f64) -> f64 {
 }
 
 impl Row {
+    /// Makes the row for one need at one place. It has no cells until [`Self::fill`] is called.
     pub fn new(context: &Context, place: HardPlace) -> Self {
         let HardPlace { check, target, need } = place;
-        let (estimator, at_s) = (context.estimator, context.model.checks[check].at_s);
-        let (problem, service) = (context.problem(), &context.problem().services[target.service]);
+        let estimator = context.estimator;
+        let at_s = context.model.checks[check].at_s;
+        let problem = context.problem();
+        let service = &context.problem().services[target.service];
         let (form, row_places) = Form::of(context, place);
-        let given_at = |own: &RowPlace| match need {
+        let given_at = |row_place: &RowPlace| match need {
             _ if form == Form::Satellites => vec![0.0],
-            Need::NeverOut => vec![estimator.always_given(own.target, &[], at_s).into()],
+            Need::NeverOut => vec![estimator.always_given(row_place.target, &[], at_s).into()],
             _ => {
-                let counts = own.viewpoint(estimator).by_moment(&[], at_s);
-                form.numbers(need, service.paths as usize, own, &counts)
+                let counts = row_place.viewpoint(estimator).by_moment(&[], at_s);
+                form.numbers(need, service.paths as usize, row_place, &counts)
             }
         };
         let given: Vec<_> = row_places.par_iter().map(given_at).collect();
@@ -117,8 +139,8 @@ impl Row {
             given: form.cell(given.into_iter()),
             row_places,
             cells: Vec::new(),
-            places: Vec::new(),
-            last: None,
+            cell_indices: Vec::new(),
+            last_envelope: None,
             tangents: Vec::new(),
             singles: FxHashMap::default(),
         };
@@ -134,38 +156,42 @@ impl Row {
         row
     }
 
+    /// Returns how many numbers a cell has.
     fn width(&self) -> usize {
         self.given.len()
     }
 
+    /// Returns the weight of each of the row's places.
     fn weights(&self) -> Vec<f64> {
         self.row_places.iter().map(|place| place.weight).collect()
     }
 
-    /// Of each moment of each place, among all that the Sun leaves open.
+    /// Returns the share of each moment of each place, among all the instants that the Sun leaves
+    /// open.
     fn shares(&self) -> Vec<f64> {
         let lit = (1.0 - self.unlit_share()).max(f64::MIN_POSITIVE);
         let of_place = |place: &RowPlace| {
-            let own = if self.row_places.len() == 1 {
+            let of_all = if self.row_places.len() == 1 {
                 1.0
             } else {
                 place.weight * (1.0 - place.unlit_share()) / lit
             };
-            place.shares().into_iter().map(move |share| own * share)
+            place.shares().into_iter().map(move |share| of_all * share)
         };
         self.row_places.iter().flat_map(of_place).collect()
     }
 
-    /// See [`Form::is_monotone`].
+    /// Whether a further satellite never harms the need; see [`Form::is_monotone`].
     pub fn is_monotone(&self) -> bool {
         self.form.is_monotone(self.place.need)
     }
 
-    /// Whether its weights say how much each column helps.
+    /// Whether the row's weights say how much each column helps, and not just whether it does.
     pub fn is_guide(&self) -> bool {
         self.form != Form::Sighting
     }
 
+    /// Whether the requirements include the row's need.
     pub fn is_among(&self, requirements: &Requirements) -> bool {
         requirements.includes(self.place.check, self.place.need)
     }
@@ -175,12 +201,14 @@ impl Row {
         self.form == Form::Exact
     }
 
-    /// The outage that the Sun alone causes, where the row is worked out by moments.
+    /// Returns the outage that the Sun alone causes. It is 0 unless the row is worked out by
+    /// moments.
     fn unlit_share(&self) -> f64 {
         self.row_places.iter().map(|place| place.weight * place.unlit_share()).sum()
     }
 
-    /// For a volume, that is the mean share of the top rate that may be missing.
+    /// Returns the outage that the requirements allow at their level of margin. For a volume, it is
+    /// the mean share of the top rate that may be missing.
     fn allowed(&self, requirements: &Requirements) -> f64 {
         let check = self.place.check;
         if self.place.need == Need::VOLUME {
@@ -190,14 +218,16 @@ impl Row {
         requirements.allowed[check].powf(1.0 + requirements.level)
     }
 
-    /// The outage that is allowed at the instants which the Sun leaves open; not above zero if it
-    /// leaves too few.
+    /// Returns the outage that is allowed at the instants that the Sun leaves open, which is
+    /// (allowed − unlit) / (1 − unlit). It is zero or less if the Sun leaves too few.
     fn allowed_when_lit(&self, requirements: &Requirements) -> f64 {
-        let (allowed, unlit) = (self.allowed(requirements), self.unlit_share());
+        let allowed = self.allowed(requirements);
+        let unlit = self.unlit_share();
         if unlit < 1.0 { (allowed - unlit) / (1.0 - unlit) } else { 0.0 }
     }
 
-    /// `None` unless the row is made of tangents, and can be met.
+    /// Returns the need in its convex form. `None` unless the row has the form [`Form::Gains`] and
+    /// the Sun leaves it possible to meet.
     pub fn by_moment(&self, requirements: &Requirements) -> Option<GainsByMoment<'_>> {
         let allowed = self.allowed_when_lit(requirements);
         (self.form == Form::Gains && allowed > 0.0).then(|| GainsByMoment {
@@ -207,21 +237,23 @@ impl Row {
         })
     }
 
-    fn place_of(&self, column: usize) -> Option<usize> {
-        Some((*self.places.get(column)?)? as usize * self.width())
+    /// Returns where a column's cell starts in `cells`, if it has been estimated.
+    fn cell_start(&self, column: usize) -> Option<usize> {
+        Some((*self.cell_indices.get(column)?)? as usize * self.width())
     }
 
-    /// Empty until it is worked out.
+    /// Returns a column's cell, which is empty until it has been estimated.
     pub fn cell_of(&self, column: usize) -> &[f64] {
-        self.place_of(column).map_or(&[], |first| &self.cells[first..first + self.width()])
+        self.cell_start(column).map_or(&[], |first| &self.cells[first..first + self.width()])
     }
 
-    /// The first number of a column's cell, or NaN without one. Where the row is exact, more is
-    /// better.
+    /// Returns the first number of a column's cell, or NaN if it has none yet. Where the row is
+    /// exact, that is all that the column gives, and more is better.
     pub fn gain(&self, column: usize) -> f64 {
-        self.place_of(column).map_or(f64::NAN, |first| self.cells[first])
+        self.cell_start(column).map_or(f64::NAN, |first| self.cells[first])
     }
 
+    /// Whether a column has been estimated, and gives anything at all towards the need.
     pub fn is_helped_by(&self, column: usize) -> bool {
         match self.form {
             Form::Distribution => self.gain(column) < 1.0,
@@ -229,11 +261,12 @@ impl Row {
         }
     }
 
-    /// Whether any of the columns worked out so far helps.
+    /// Whether any of the columns that have been estimated so far helps.
     pub fn is_helped_at_all(&self) -> bool {
-        (0..self.places.len()).any(|column| self.is_helped_by(column))
+        (0..self.cell_indices.len()).any(|column| self.is_helped_by(column))
     }
 
+    /// Estimates the part of a column's cell that belongs to one of the row's places.
     fn estimate_numbers(
         &self,
         context: &Context,
@@ -245,7 +278,10 @@ impl Row {
             context.model.columns[column].groups(1.0).collect();
         if self.form == Form::Satellites {
             return vec![
-                groups.iter().map(|own| own.most_working(&context.estimator.in_orbit, at_s)).sum(),
+                groups
+                    .iter()
+                    .map(|group| group.most_working(&context.estimator.in_orbit, at_s))
+                    .sum(),
             ];
         }
         // Optimised satellites are flown with those that are given, which overstates what they add.
@@ -263,7 +299,8 @@ impl Row {
         self.form.numbers(self.place.need, viewpoint.service.paths as usize, place, &counts)
     }
 
-    /// The cells of some runs of columns, in order, as far as they are done before the cutoff.
+    /// Estimates the cells of some runs of columns, in parallel. Returns the cells of each run in
+    /// order, as far as they were done before the cutoff.
     fn estimate_cells(&self, context: &Context, runs: &[&[usize]]) -> Vec<Vec<Vec<f64>>> {
         let at_place = |place: &RowPlace| {
             let fill_run = |viewpoint: &mut Viewpoint, run: &&[usize]| {
@@ -285,16 +322,19 @@ impl Row {
         (0..runs.len()).map(of_run).collect()
     }
 
-    /// A laxer inequality that needs no cells, for a limit on lengths: no group gives more than its
-    /// satellites do one by one. Where they seldom overlap, as an imager's do, it is nearly the row
-    /// itself. `None` for other rows, and if the cutoff comes first.
+    /// Returns a weaker inequality for a limit on lengths, which needs no cells of columns.
+    ///
+    /// It rests on the fact that no group gives more than its satellites do one by one. Where those
+    /// seldom overlap, as an imager's do, it is nearly the row itself. `None` for a row that it
+    /// does not suit, or if the cutoff comes first.
     pub fn by_single_satellites(
         &mut self,
         context: &Context,
         columns: &[usize],
         requirements: &Requirements,
     ) -> Option<Inequality> {
-        let (estimator, problem) = (context.estimator, context.problem());
+        let estimator = context.estimator;
+        let problem = context.problem();
         let HardPlace { target, need, .. } = self.place;
         let changes_orbit = context.model.schedule.is_some() && problem.satellite.sinks();
         if !matches!(self.form, Form::Exact | Form::Rates { .. })
@@ -304,15 +344,16 @@ impl Row {
         {
             return None;
         }
-        let own = |&column: &usize| &context.model.columns[column];
-        let candidates = columns.iter().map(|column| own(column).option.candidate).unique();
-        let missing = candidates.filter(|own| !self.singles.contains_key(own)).collect_vec();
+        let column_at = |&column: &usize| &context.model.columns[column];
+        let candidates = columns.iter().map(|column| column_at(column).option.candidate).unique();
+        let missing =
+            candidates.filter(|candidate| !self.singles.contains_key(candidate)).collect_vec();
         let rates = |&candidate: &usize| {
             let single = GroupOption::unlaunched(candidate, Formation::SINGLE);
             let work_us = estimator.nominal_count_us(target.service, &single);
             context.spend((work_us * self.row_places.len() as f64) as Work);
-            let (group, form) =
-                (GroupCopies::new(&single, Timing::default(), 1.0), Form::ANY_RATES);
+            let group = GroupCopies::new(&single, Timing::default(), 1.0);
+            let form = Form::ANY_RATES;
             let at = |place: &RowPlace| {
                 let counts =
                     estimator.viewpoint(place.target, need.aspect()).group(&group, 0.0, 1.0);
@@ -332,22 +373,24 @@ impl Row {
         };
         let (candidates, cells): (Vec<usize>, Vec<&[f64]>) =
             self.singles.iter().map(|(candidate, cell)| (*candidate, &cell[..])).unzip();
-        let (nothing, limit_s) =
-            (vec![0.0; 2 * self.row_places.len()], self.stretched_limit_s(requirements));
+        let nothing = vec![0.0; 2 * self.row_places.len()];
+        let limit_s = self.stretched_limit_s(requirements);
         let Inequality { weights, least } =
             tangent.inequality(&self.weights(), &nothing, cells.into_iter(), limit_s);
-        let each: FxHashMap<usize, f64> = candidates.into_iter().zip(weights).collect();
+        let per_satellite: FxHashMap<usize, f64> = candidates.into_iter().zip(weights).collect();
         let weight = |column: &Column| match problem.placement_of(column.option.candidate) {
             Placement::AtRandom => {
-                SINGLES_SPARE * f64::from(column.satellites) * each[&column.option.candidate]
+                SINGLES_SPARE
+                    * f64::from(column.satellites)
+                    * per_satellite[&column.option.candidate]
             }
-            // Another plane or a chosen place may do better than the mean.
+            // A satellite in a given plane or at a chosen place may do better than a random one.
             _ => f64::INFINITY,
         };
-        Some(Inequality { weights: columns.iter().map(own).map(weight).collect(), least })
+        Some(Inequality { weights: columns.iter().map(column_at).map(weight).collect(), least })
     }
 
-    /// Works out the cells of these columns. False if the cutoff came first.
+    /// Estimates the cells that these columns still lack. Returns false if the cutoff came first.
     pub fn fill(&mut self, context: &Context, columns: &[usize]) -> bool {
         let Context { estimator, model, cutoff, progress, .. } = context;
         let service = model.checks[self.place.check].service;
@@ -385,37 +428,42 @@ impl Row {
         let runs: Vec<&[usize]> = missing.chunk_by(|a, b| geometry(a) == geometry(b)).collect();
         let fill = || self.estimate_cells(context, &runs);
         let filled = estimator.meter.before(cutoff, fill).unwrap_or_default();
-        self.places.resize(model.columns.len(), None);
+        self.cell_indices.resize(model.columns.len(), None);
         // Many columns of a plan are alike in one step, if only by not being launched yet.
         let mut known = FxHashMap::default();
         for (run, cells) in runs.iter().zip(&filled) {
             for (&column, cell) in run.iter().zip(cells) {
                 let next = (self.cells.len() / self.width()) as u32;
                 let bits = || cell.iter().map(|figure| figure.to_bits()).collect::<Vec<_>>();
-                let place = if self.width() > WIDE_CELL {
+                let index = if self.width() > WIDE_CELL {
                     *known.entry(bits()).or_insert(next)
                 } else {
                     next
                 };
-                if place == next {
+                if index == next {
                     self.cells.extend_from_slice(cell);
                 }
-                self.places[column] = Some(place);
+                self.cell_indices[column] = Some(index);
             }
         }
         missing.iter().all(|&column| !self.gain(column).is_nan())
     }
 
+    /// Returns the row's latest inequality over some columns, whose cells must have been filled.
+    ///
+    /// Where the row is exact, a column's weight is its gain over the whole need. For an
+    /// availability q that is log d(0) / log(1 − q), as under "Groups" in `docs/model.md`.
     pub fn inequality(
         &mut self,
         service: &Service,
         columns: &[usize],
         requirements: &Requirements,
     ) -> Inequality {
-        let (allowed, level) = (requirements.allowed[self.place.check], requirements.level);
+        let allowed = requirements.allowed[self.place.check];
+        let level = requirements.level;
         let HardPlace { check, need, .. } = self.place;
-        if let Some(latest) = self.demand.as_ref().and_then(|own| own.0.cuts.last()) {
-            return self.of_cut(latest, columns, requirements);
+        if let Some(latest) = self.demand.as_ref().and_then(|(cuts, _)| cuts.cuts.last()) {
+            return self.cut_inequality(latest, columns, requirements);
         }
         if matches!(need, Need::Availability | Need::VOLUME)
             && self.allowed_when_lit(requirements) <= 0.0
@@ -423,12 +471,12 @@ impl Row {
             return Inequality { weights: vec![0.0; columns.len()], least: 1.0 };
         }
         if let Some(latest) = self.tangents.last() {
-            return self.along(latest, columns, requirements);
+            return self.tangent_inequality(latest, columns, requirements);
         }
         let whole = match (self.form, need) {
             (Form::Distribution, _) => {
                 let allowed = self.allowed_when_lit(requirements);
-                return self.relaxed(service, columns, allowed, 1.0 + level);
+                return self.envelope_inequality(service, columns, allowed, 1.0 + level);
             }
             (Form::TimeInView | Form::Sighting, _) => {
                 let needed = match self.form {
@@ -456,14 +504,17 @@ impl Row {
         }
     }
 
-    /// With the stretch and the margin that some requirements ask for.
+    /// Returns the limit on the mean outage, with the stretch and the margin that the requirements
+    /// ask for.
     fn stretched_limit_s(&self, requirements: &Requirements) -> f64 {
-        // A budget may leave a service with next to nothing, but no limit is endless.
+        // A budget may leave a service with next to nothing, but the limit must stay finite.
         const MOST_STRETCH: f64 = 1e12;
         self.mean_limit_s * requirements.allowance(self.place.check).stretch.min(MOST_STRETCH)
     }
 
-    fn along(
+    /// Returns the inequality of one tangent over some columns, scaled so that the whole need is
+    /// about 1.
+    fn tangent_inequality(
         &self,
         tangent: &RowTangent,
         columns: &[usize],
@@ -472,14 +523,12 @@ impl Row {
         let tangent = match tangent {
             RowTangent::Outage(tangent) => tangent,
             RowTangent::Length(tangent) => {
-                let (cells, limit_s) = (
-                    columns.iter().map(|&own| self.cell_of(own)),
-                    self.stretched_limit_s(requirements),
-                );
+                let cells = columns.iter().map(|&column| self.cell_of(column));
+                let limit_s = self.stretched_limit_s(requirements);
                 return tangent.inequality(&self.weights(), &self.given, cells, limit_s);
             }
         };
-        let cells = columns.iter().map(|&column| self.place_of(column)).collect_vec();
+        let cells = columns.iter().map(|&column| self.cell_start(column)).collect_vec();
         let distinct = cells.iter().copied().sorted_unstable().dedup().collect_vec();
         let groups = distinct
             .iter()
@@ -504,7 +553,8 @@ impl Row {
         }
     }
 
-    fn of_cut(
+    /// Returns the inequality of one of a demand's cuts over some columns.
+    fn cut_inequality(
         &self,
         cut: &DemandCut,
         columns: &[usize],
@@ -520,7 +570,7 @@ impl Row {
         }
     }
 
-    /// The inequalities that hold besides the latest.
+    /// Returns the inequalities of all the tangents or cuts before the latest, which hold as well.
     pub fn earlier_inequalities(
         &self,
         columns: &[usize],
@@ -532,20 +582,20 @@ impl Row {
                 .iter()
                 .rev()
                 .skip(1)
-                .map(|cut| self.of_cut(cut, columns, requirements))
+                .map(|cut| self.cut_inequality(cut, columns, requirements))
                 .collect();
         }
-        let earlier = self
-            .tangents
-            .iter()
-            .rev()
-            .skip(1)
-            .filter(|_| self.form != Form::Gains || self.allowed_when_lit(requirements) > 0.0);
-        earlier.map(|tangent| self.along(tangent, columns, requirements)).collect()
+        let can_be_met = self.form != Form::Gains || self.allowed_when_lit(requirements) > 0.0;
+        if !can_be_met {
+            return Vec::new();
+        }
+        let earlier = self.tangents.iter().rev().skip(1);
+        earlier.map(|tangent| self.tangent_inequality(tangent, columns, requirements)).collect()
     }
 
-    /// Adds the tangent at a design that has failed, if the row has such, and says whether that
-    /// rules the design out.
+    /// Adds the tangent at a design that has failed, or for a demand, the cuts that the design
+    /// breaks. Returns whether that rules the design out, which it never does in a row of another
+    /// form.
     pub fn add_tangent(&mut self, selection: &Selection, requirements: &Requirements) -> bool {
         if selection.iter().any(|&(column, _)| self.gain(column).is_nan()) {
             return false;
@@ -556,7 +606,11 @@ impl Row {
             .collect_vec();
         if let Some((cuts, candidates)) = &mut self.demand {
             let mix = working.into_iter().map(|(column, count)| (candidates[column], count));
-            let mix = mix.into_grouping_map().sum().into_iter().sorted_by_key(|own| own.0);
+            let mix = mix
+                .into_grouping_map()
+                .sum()
+                .into_iter()
+                .sorted_by_key(|&(candidate, _)| candidate);
             return cuts.add_missed_by(&mix.collect_vec(), requirements);
         }
         if matches!(self.form, Form::Rates { .. }) && self.row_places.len() > 1 {
@@ -571,30 +625,41 @@ impl Row {
         log_outage > allowed.ln() + CLEAR_CUT
     }
 
+    /// Adds the tangent to the mean length of outages at a design, if it cuts the design off.
+    /// Returns whether it does.
     fn add_length_tangent(&mut self, selection: &Selection, requirements: &Requirements) -> bool {
         let mut sums = self.given.clone();
         for &(column, copies) in selection {
-            sums.iter_mut().zip(self.cell_of(column)).for_each(|(sum, own)| *sum += copies * own);
+            sums.iter_mut()
+                .zip(self.cell_of(column))
+                .for_each(|(sum, figure)| *sum += copies * figure);
         }
-        let (weights, limit_s) = (self.weights(), self.stretched_limit_s(requirements));
+        let weights = self.weights();
+        let limit_s = self.stretched_limit_s(requirements);
         let tangent = LengthTangent::at(&weights, &sums, limit_s);
         let lacking = tangent.inequality(&weights, &sums, std::iter::empty(), limit_s).least;
-        // One that does not cut its design off would only make the program larger.
-        self.tangents.extend((lacking > CLEAR_CUT).then_some(RowTangent::Length(tangent)));
-        lacking > CLEAR_CUT
+        // A tangent that does not cut its design off would only make the program larger.
+        let cuts_off = lacking > CLEAR_CUT;
+        if cuts_off {
+            self.tangents.push(RowTangent::Length(tangent));
+        }
+        cuts_off
     }
 
-    fn relaxed(
+    /// Returns the knapsack inequality for several paths, multiplied by `scale`. The last one is
+    /// cached, since it is slow to make.
+    fn envelope_inequality(
         &mut self,
         service: &Service,
         columns: &[usize],
         allowed: f64,
         scale: f64,
     ) -> Inequality {
-        if let Some((_, _, known)) =
-            self.last.as_ref().filter(|(outage, known, _)| *outage == allowed && known == columns)
+        if let Some((last_allowed, last_columns, inequality)) = &self.last_envelope
+            && *last_allowed == allowed
+            && last_columns == columns
         {
-            return known.clone();
+            return inequality.clone();
         }
         let groups: Vec<&[f64]> = columns.iter().map(|&column| self.cell_of(column)).collect();
         let Inequality { weights, least } =
@@ -603,7 +668,7 @@ impl Row {
             weights: weights.iter().map(|weight| weight * scale).collect(),
             least: least * scale,
         };
-        self.last = Some((allowed, columns.to_vec(), scaled.clone()));
+        self.last_envelope = Some((allowed, columns.to_vec(), scaled.clone()));
         scaled
     }
 }

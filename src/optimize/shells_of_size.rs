@@ -1,4 +1,5 @@
-//! The shells of one size, and the ways to launch them.
+//! The shells that a Walker search may choose: which sizes are worth trying, and the layouts and
+//! launches of each size.
 
 use std::ops::RangeInclusive;
 
@@ -13,24 +14,28 @@ use crate::design::{GroupOption, options_of_one};
 use crate::estimate::ShellLayout;
 use crate::orbit::Formation;
 
-/// Pricing a layout takes about so many microseconds, and one more for every so many planes.
+/// The work that is counted for pricing one layout, apart from its planes.
 const LAYOUT_US: Work = 2;
+/// Pricing this many planes of a layout takes one more unit of work.
 const PLANES_PER_US: Work = 8;
 
 /// One way to launch the shells of a layout. Its price does not depend on their phasing.
 pub struct Way {
+    /// The index of the layout in [`ShellsOfSize::layouts`].
     pub layout: usize,
-    /// Its place among the layout's options.
+    /// The index of this way among the layout's options.
     option: usize,
     pub price: f64,
 }
 
+/// The layouts that have a given number of satellites, and the ways to launch them.
 pub struct ShellsOfSize {
     pub layouts: Vec<ShellLayout>,
-    /// Cheapest first, and then by their planes.
+    /// The ways to launch the layouts: cheapest first, and at equal prices, fewest planes first.
     pub ways: Vec<Way>,
 }
 
+/// Returns the ways to launch one shell in a candidate's orbit.
 fn options(master: &Master, candidate: usize, formation: Formation) -> Vec<GroupOption> {
     options_of_one(
         master.context.problem(),
@@ -41,7 +46,9 @@ fn options(master: &Master, candidate: usize, formation: Formation) -> Vec<Group
 }
 
 impl ShellsOfSize {
-    /// `is_wanted` is shown one pattern for each way, and must not go by its phasing.
+    /// Lists the layouts of `size` satellites in some candidates, with the ways to launch them that
+    /// `is_wanted` accepts. That function sees only one pattern of each way, so its answer must not
+    /// depend on the phasing.
     pub fn new(
         master: &Master,
         candidates: &[usize],
@@ -49,15 +56,17 @@ impl ShellsOfSize {
         is_wanted: impl Fn(&Column) -> bool,
     ) -> Self {
         let problem = master.context.problem();
-        let (mut layouts, mut ways) = (Vec::new(), Vec::new());
+        let mut layouts = Vec::new();
+        let mut ways = Vec::new();
         for &candidate in candidates {
             let patterns =
                 problem.entry_of(candidate).patterns().filter(|patterns| size <= patterns.most);
             for shells in patterns.into_iter().flat_map(|patterns| patterns.layouts(size)) {
                 master.context.spend(LAYOUT_US + Work::from(shells[0].planes) / PLANES_PER_US);
                 let before = ways.len();
-                for (option, own) in options(master, candidate, shells[0]).into_iter().enumerate() {
-                    let column = master.context.model.priced(problem, own);
+                for (option, group) in options(master, candidate, shells[0]).into_iter().enumerate()
+                {
+                    let column = master.context.model.priced(problem, group);
                     if is_wanted(&column) {
                         let price = column.price(master.objective());
                         ways.push(Way { layout: layouts.len(), option, price });
@@ -73,7 +82,8 @@ impl ShellsOfSize {
         Self { layouts, ways }
     }
 
-    /// Of the spacings of streets, the middle one comes first, since it has most to spare.
+    /// Returns the patterns of a way's layout. For streets of coverage it starts at the middle
+    /// spacing, which has most to spare.
     pub fn patterns(&self, way: &Way) -> impl Iterator<Item = Formation> + use<'_> {
         let shells = &self.layouts[way.layout].shells;
         let middle =
@@ -81,6 +91,7 @@ impl ShellsOfSize {
         shells[middle..].iter().chain(&shells[..middle]).copied()
     }
 
+    /// Returns the priced column for one pattern, launched in the given way.
     pub fn column(&self, master: &Master, way: &Way, formation: Formation) -> Option<Column> {
         let candidate = self.layouts[way.layout].candidate;
         let option = options(master, candidate, formation).into_iter().nth(way.option)?;
@@ -92,10 +103,11 @@ impl ShellsOfSize {
 #[derive(Clone)]
 pub struct ShellOffer {
     pub candidates: Vec<usize>,
-    /// Those that the limits on a total may allow.
+    /// The sizes of shell that the limits on a total may allow.
     pub sizes: RangeInclusive<u32>,
-    /// No shell costs less for each of its satellites.
+    /// The least price per satellite that any of the shells can have.
     least_price_each: f64,
+    /// Whether a shell's value is just its number of satellites.
     is_priced_by_size: bool,
     goal: Goal,
 }
@@ -104,9 +116,9 @@ impl ShellOffer {
     pub fn new(context: &Context, task: &Task, candidates: Vec<usize>) -> Self {
         let problem = context.problem();
         let least_each = |objective| {
-            let each =
+            let of_candidate =
                 |&candidate: &usize| context.model.least_price_each(problem, candidate, objective);
-            candidates.iter().map(each).fold(f64::INFINITY, f64::min)
+            candidates.iter().map(of_candidate).fold(f64::INFINITY, f64::min)
         };
         let entries = || candidates.iter().map(|&candidate| problem.entry_of(candidate));
         let mut most =
@@ -133,18 +145,19 @@ impl ShellOffer {
         }
     }
 
+    /// Narrows the offer to the given sizes.
     pub fn within(self, sizes: RangeInclusive<u32>) -> Self {
         let sizes = *self.sizes.start().max(sizes.start())..=*self.sizes.end().min(sizes.end());
         Self { sizes, ..self }
     }
 
-    /// Whether a shell of this size may hold by itself, and beat the best design.
+    /// Whether a shell of this size may meet the task by itself, and beat the best design.
     pub fn is_open(&self, size: u32, master: &Master) -> bool {
         let is_too_small = self.is_priced_by_size && f64::from(size) < master.floor();
         !is_too_small && self.floor(size) < master.best_value()
     }
 
-    /// No shells of so many satellites or more have a lower value.
+    /// Returns the lowest value that shells with at least this many satellites can have.
     pub fn floor(&self, satellites: u32) -> f64 {
         let price = f64::from(satellites) * self.least_price_each;
         match self.goal {

@@ -8,18 +8,19 @@ use crate::estimate::Depth;
 
 pub struct Start {
     pub design: Selection,
-    /// On the first task, which has the problem's own requirements.
+    /// Whether the design met the first task, which has the problem's own requirements. `None`
+    /// before any task.
     pub first_verdict: Option<Result<(), StartFault>>,
 }
 
 /// Why a search cannot start from a design.
 #[derive(Debug, Clone, Copy)]
 pub enum StartFault {
+    /// The design breaks this limit.
     Breaks(Limit),
-    Misses {
-        service: usize,
-    },
-    /// The cutoff came first.
+    /// The design misses a requirement of this service.
+    Misses { service: usize },
+    /// The cutoff came before the exact check was done.
     Unchecked,
 }
 
@@ -28,13 +29,14 @@ impl Start {
         Self { design, first_verdict: None }
     }
 
-    /// The design, if it meets a task.
+    /// Returns the design if it meets a task, and remembers the verdict on the first task.
     pub fn for_task(&mut self, context: &Context, task: &Task) -> Option<Selection> {
         let verdict = self.check(context, task);
         self.first_verdict.get_or_insert(verdict);
         verdict.ok().map(|()| self.design.clone())
     }
 
+    /// Holds the design against a task's limits, and then gives it the exact check.
     fn check(&self, context: &Context, task: &Task) -> Result<(), StartFault> {
         let wanted = task.requirements_to_beat(f64::INFINITY);
         if let Some(&limit) =

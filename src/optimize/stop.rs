@@ -9,31 +9,36 @@ use crate::cutoff::Cutoff;
 pub enum Stop {
     TimeLimit,
     Interrupted,
+    /// The design is within the gap that was asked for.
     Gap,
     /// The search has done the work that it was given.
     Effort,
+    /// The solver has used up its branch-and-bound nodes.
     Nodes,
-    /// Too many near misses had to be ruled out one by one.
+    /// Too many near misses had to be ruled out one by one, with no-good cuts.
     Rejections,
-    /// A design could be shown neither to be unbroken nor to have a gap.
+    /// A design could be shown neither to give continuous coverage nor to have a gap.
     Unsettled,
-    /// A local search for places found no better design, and its bound is not reached.
+    /// The local search for optimised satellites found no better design, and its bound is not
+    /// reached.
     Placement,
-    /// The same for top-ups.
+    /// The local search for top-ups gave up short of its bound.
     TopUps,
-    /// The same for the order in which planes go up.
+    /// The local search for the order in which planes go up gave up short of its bound.
     RollOuts,
-    /// The same for mixes of shells that are too large to list.
+    /// The design mixes shells that are too large to list, and does not reach the bound on such
+    /// mixes.
     LargeMixes,
-    /// The same for designs that follow a demand.
+    /// The local search for designs that follow a demand gave up short of its bound.
     Demand,
     /// The margin is too wide to be worth widening, or to be told from a wider one.
     Ample,
-    /// The bound is for the rows alone, and the design meets more than those.
+    /// The bound is for the analytic constraints alone, and the design was enlarged beyond those
+    /// until its simulation passed.
     Tightened,
 }
 
-/// Whether a price is no more than a bound, but for the rounding of sums.
+/// Whether a price is at most a bound, allowing for the rounding of sums.
 pub fn reaches_bound(price: f64, bound: f64) -> bool {
     price <= bound * (1.0 + 1e-9)
 }
@@ -58,11 +63,12 @@ pub enum StopReason {
 }
 
 impl Stop {
-    /// That of a search which a cutoff has ended.
+    /// Returns the reason for a search that this cutoff has ended.
     pub fn by(cutoff: &Cutoff) -> Self {
         if cutoff.is_interrupted() { Self::Interrupted } else { Self::TimeLimit }
     }
 
+    /// Returns the coarser reason that is reported to the user.
     pub fn reason(self) -> StopReason {
         match self {
             Self::TimeLimit => StopReason::TimeLimit,

@@ -1,34 +1,40 @@
-//! Linear inequalities for a need that is averaged over moments.
+//! Linear inequalities for a need that is averaged over moments: an outer approximation by
+//! tangents.
 //!
-//! The outage is Σ w · exp(−gain), with a gain at each moment that is linear in the copies. For any
-//! weights π over the moments, its logarithm is at least −Σ π · (gain + log(π / w)). So each π
-//! gives a valid inequality, and the π in proportion to a design's own outage at each moment gives
-//! the tangent there.
+//! The outage is Σ w · exp(−gain), where w is a moment's share and its gain is linear in the
+//! copies. For any weights π over the moments that sum to 1, Jensen's inequality gives
+//!
+//! log(outage) ≥ −Σ π · (gain + log(π / w)).
+//!
+//! So each π gives a valid inequality. The π in proportion to a design's own outage at each moment
+//! gives the tangent at that design.
 
 use super::envelope::Inequality;
 
-/// A group that is never out at some moment counts as this much better than is needed there, in
-/// nepers. That keeps every slope finite, and overstates an outage by 2e-9 of what is allowed at
-/// most.
+/// A group's gain at a moment is capped at this many nepers more than is needed there. That keeps
+/// every slope finite where a group is never out, and overstates an outage by at most e^−20, or
+/// about 2e-9, of what is allowed.
 const AMPLE_GAIN: f64 = 20.0;
+/// Each inequality is relaxed by this many nepers, to make up for the cap on gains.
 const OVERSTATEMENT: f64 = 3e-9;
 
-/// Weights over the moments.
+/// A tangent, given by its weights π over the moments.
 pub struct Tangent(Vec<f64>);
 
-/// What a group gives at a moment, in nepers, from its chance of being out then.
+/// Returns what a group gives at a moment, in nepers: −log of its chance of being out then.
 pub fn gain(outage: f64) -> f64 {
     (-outage.ln()).max(0.0)
 }
 
+/// Returns the gains, each capped at [`AMPLE_GAIN`] above what the allowed outage needs.
 fn capped(gains: &[f64], allowed: f64) -> impl Iterator<Item = f64> {
     let ample = AMPLE_GAIN - allowed.ln();
     gains.iter().map(move |gain| gain.min(ample))
 }
 
 impl Tangent {
-    /// At the design that has so many copies of each of these groups. Also gives the logarithm of
-    /// its outage.
+    /// Returns the tangent at a design, and the logarithm of that design's outage. `groups` gives
+    /// each group's gains by moment, with its copies.
     pub fn at<'a>(
         shares: &[f64],
         groups: impl Iterator<Item = (&'a [f64], f64)>,
@@ -45,7 +51,8 @@ impl Tangent {
         (Self(logs.iter().map(|log| (log - total).exp()).collect()), total)
     }
 
-    /// In nepers. `given` and each of `groups` hold the gain at each moment.
+    /// Returns the tangent's inequality in nepers, with a weight for each of `groups`. Those and
+    /// `given`, which is what flies already, hold the gain at each moment.
     pub fn inequality(
         &self,
         shares: &[f64],

@@ -1,6 +1,7 @@
 //! What one search is asked, and what it ends with.
 //!
-//! A search minimises a value: the price, or else the worst margin with its sign changed.
+//! A search minimises a *value*. That is a design's price, or, where the goal is the margin, its
+//! worst margin with the sign changed.
 
 use itertools::Itertools;
 
@@ -16,33 +17,37 @@ use crate::text::money;
 /// Margins closer than this count as equal.
 pub const MARGIN_RESOLUTION: f64 = 1e-5;
 
-/// No tie is worth breaking above this margin.
+/// A search for a margin that only breaks a tie or goes into a message ends above this margin.
 pub const AMPLE_FOR_TIES: f64 = 20.0;
 
-/// Smaller outages cannot be told apart.
+/// Outages below this share of the time cannot be told apart.
 pub const LEAST_OUTAGE: f64 = 1e-200;
 
-/// The solver's bounds are trusted to within these shares: of a price, and of one plus a margin.
+/// The solver's bound on a price is trusted to within this share of the price.
 const PRICE_TOLERANCE: f64 = 1e-5;
+/// The solver's bound on a margin is trusted to within this share of two plus the margin.
 const MARGIN_TOLERANCE: f64 = 1e-3;
 
+/// The question of one search, and the work that it may take.
 #[derive(Debug, Clone)]
 pub struct Task {
     pub requirements: Requirements,
     pub goal: Goal,
     /// A design within this share of the bound is good enough.
     pub gap: f64,
-    /// The work that the local searches and the inner searches take their shares of.
+    /// The amount of work that the shares in [`TUNING`] are shares of.
     pub allowance: Work,
-    /// The search ends after this much, or later if it has no design yet.
+    /// The search ends after this much work, or later if it has no design yet.
     pub most_work: Work,
-    /// The solver's nodes for each solve, where a margin is sought only for a tie or a message.
+    /// The most branch-and-bound nodes of each solve. It is set where a margin is sought only to
+    /// break a tie or for a message.
     pub nodes: Option<i32>,
     /// Whether only shells that are tried alone are wanted.
     pub is_single_shell: bool,
-    /// Whether it chooses among designs of the price that an earlier search has reached.
+    /// Whether the search chooses among designs at the price that an earlier search has reached.
     pub breaks_tie: bool,
-    /// That search has shown that no design has fewer.
+    /// The fewest satellites that a design can have, if an earlier search has shown that; otherwise
+    /// 0.
     pub fewest_satellites: u32,
 }
 
@@ -50,36 +55,42 @@ pub struct Task {
 #[derive(Debug, Clone)]
 pub struct Incumbent {
     pub design: Selection,
+    /// Its price, or its worst margin with the sign changed.
     pub value: f64,
-    /// Under a budget, the share of each `max_revisit` that optimised satellites are shown to keep.
+    /// Under a budget, the multiple of each `max_revisit` that optimised satellites are shown to
+    /// keep to.
     pub revisit_share: Option<f64>,
 }
 
-/// The mixes of a search's shells that a bound speaks of.
+/// Which mixes of a Walker search's shells a bound holds for.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Mixes {
-    /// The proof is for single shells, since their mixes were too many to settle.
+    /// The bound holds for single shells only, since their mixes were too many to settle.
     None,
-    /// Those of the shells that are small enough to list.
+    /// The bound holds for mixes of the shells that are small enough to list.
     Listed,
-    /// The design mixes larger shells, so its bound must hold for those too.
+    /// The bound holds for all mixes. It has to, because the design mixes larger shells.
     All,
 }
 
+/// The result of one search.
 #[derive(Debug, Clone)]
 pub struct Found {
     pub best: Option<Incumbent>,
     /// No design has a lower value. It is infinite if there is no design at all.
     pub bound: f64,
-    /// `None` if the answer is proved.
+    /// Why the search ended without a proof; `None` if the answer is proved.
     pub stop: Option<Stop>,
+    /// The mixes of shells that the bound holds for.
     pub mixes: Mixes,
+    /// The roll-outs that the bound holds for.
     pub roll_outs: RollOuts,
     /// Whether a faster machine might have ended with another design.
     pub is_cut_by_clock: bool,
 }
 
 impl Found {
+    /// The result that proves that there is no design.
     pub const INFEASIBLE: Self = Self {
         best: None,
         bound: f64::INFINITY,
@@ -89,6 +100,7 @@ impl Found {
         is_cut_by_clock: false,
     };
 
+    /// Whether it is proved that there is no design.
     pub fn is_infeasible(&self) -> bool {
         self.best.is_none() && self.bound == f64::INFINITY
     }
@@ -99,7 +111,7 @@ impl Found {
 }
 
 impl Task {
-    /// One that goes on until it is proved, or until its sources give up.
+    /// Makes a task that goes on until its answer is proved, or until its sources give up.
     pub fn new(requirements: Requirements, goal: Goal, allowance: Work) -> Self {
         Self {
             requirements,
@@ -114,7 +126,8 @@ impl Task {
         }
     }
 
-    /// A question that comes up on the way, and gets a share of this task's allowance.
+    /// Makes the task for a question that comes up on the way. It minimises `objective`, with a
+    /// share of this task's allowance.
     pub fn inner(&self, requirements: Requirements, objective: Objective, share: Share) -> Self {
         Self {
             most_work: share.of(self.allowance),
@@ -122,24 +135,26 @@ impl Task {
         }
     }
 
-    /// How long a local search goes on without finding better.
+    /// Returns the work after which a local search that finds no better design gives up.
     pub fn patience(&self) -> Work {
         TUNING.patience.of(self.allowance)
     }
 
-    /// The same for optimised satellites, whose last gain often comes long after the one before.
+    /// Returns the patience of the search for optimised satellites. It may be longer than that of
+    /// other searches, because its last gain often comes long after the one before.
     pub fn placing_patience(&self) -> Work {
         let spare = self.allowance.saturating_sub(TUNING.placing_overhead);
         self.patience().max(TUNING.placing_patience.of(spare))
     }
 
-    /// The most that the solver gets in one turn, after it has run out of work so often.
+    /// Returns the most work that the solver gets in one turn, after it has run out of work
+    /// `stalls` times.
     pub fn solver_turn(&self, stalls: u32) -> Work {
         let first = TUNING.first_solve.min(self.patience()).max(1);
         first.saturating_mul(TUNING.solve_growth.saturating_pow(stalls))
     }
 
-    /// The bound that holds before any work is done.
+    /// Returns the bound that holds before any work is done.
     pub fn trivial_bound(&self) -> f64 {
         if self.goal == Goal::Margin { f64::NEG_INFINITY } else { 0.0 }
     }
@@ -152,12 +167,14 @@ impl Task {
         }
     }
 
+    /// Whether a bound shows a value to be optimal, or within the task's gap of the optimum.
     pub fn is_within_gap(&self, bound: f64, value: f64) -> bool {
         let scale = if self.goal == Goal::Margin { 1.0 - value } else { value };
         self.proves(bound, value) || value.is_finite() && value - bound <= self.gap * scale
     }
 
-    /// Whether a margin is too wide to be worth widening, or to be told from a wider one.
+    /// Whether the margin behind a value is too wide to be worth widening, or to be told from a
+    /// wider one.
     pub fn is_ample(&self, value: f64) -> bool {
         let margin = -value;
         let is_unresolved =
@@ -167,7 +184,8 @@ impl Task {
                 || self.requirements.allowed.iter().any(is_unresolved))
     }
 
-    /// What a design must meet to beat one of this value.
+    /// Returns what a design must meet to beat one of this value. Where the goal is a price, that
+    /// is just the task's requirements.
     pub fn requirements_to_beat(&self, value: f64) -> Requirements {
         match self.goal {
             Goal::Least(_) => self.requirements.clone(),
@@ -178,8 +196,8 @@ impl Task {
         }
     }
 
-    /// A design that has passed the exact check and still beats a bound shows that bound to be
-    /// false.
+    /// Returns an internal error if a design that has passed the exact check beats a bound, since
+    /// that shows the bound to be false.
     pub fn guard_bound(&self, bound: f64, value: f64) -> Result<(), Error> {
         let (tolerance, sign) = match self.goal {
             Goal::Least(_) => (PRICE_TOLERANCE * value, 1.0),
@@ -195,7 +213,7 @@ impl Task {
         Ok(())
     }
 
-    /// The best so far and the bound, for a line of progress.
+    /// Describes the best value so far and the bound, for a line of progress.
     pub fn standing(&self, best: Option<&Incumbent>, bound: f64) -> String {
         let shown = |value: f64| match self.goal {
             Goal::Least(_) => money(value),
@@ -207,7 +225,7 @@ impl Task {
         ];
         let known = figures
             .into_iter()
-            .filter_map(|(name, value)| Some((name, value.filter(|each| each.is_finite())?)));
+            .filter_map(|(name, value)| Some((name, value.filter(|figure| figure.is_finite())?)));
         known.map(|(name, value)| format!("{name} {}", shown(value))).join(", ")
     }
 }

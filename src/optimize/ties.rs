@@ -12,36 +12,41 @@ use super::tuning::TUNING;
 use crate::error::Error;
 use crate::orbit::COLLISION_KM;
 
-/// In the order in which they decide, each with the least that a design with a shell can have.
+/// The features of a layout that break ties, in the order in which they decide. Each comes with the
+/// least of it that a design with a shell can have.
 const LAYOUT_ORDER: [(Bounded, f64); 3] = [
     (Bounded::Crowded { least_km: COLLISION_KM }, 0.0),
     (Bounded::Planes, 1.0),
     (Bounded::Shells, 1.0),
 ];
 
+/// The design that was chosen among ties, and what is proved about the choice.
 pub struct Tied {
     pub design: Selection,
     /// Whether no design of the same cost, launches, planes and shells has a better worst margin.
     pub has_best_margin: bool,
-    /// The objective is not cost, and the search for the cheapest of the ties was cut short.
+    /// Whether a tie may cost less: the objective is not cost, and the search for the cheapest of
+    /// the ties was cut short.
     pub may_be_dearer: bool,
+    /// Whether the cutoff ended one of the searches among the ties.
     pub is_cut_by_clock: bool,
 }
 
 impl Tied {
-    /// A design that is taken as it was found.
+    /// Takes a design as it was found, without breaking its ties.
     pub fn unbroken(design: Selection, has_best_margin: bool) -> Self {
         Self { design, has_best_margin, may_be_dearer: false, is_cut_by_clock: false }
     }
 
-    /// Says whether there was a design to take.
+    /// Adopts the design that a search has found, and returns whether there was one.
     fn take(&mut self, found: Found) -> bool {
         self.is_cut_by_clock |= found.is_cut_by_clock;
         found.design().map(|design| self.design = design).is_some()
     }
 }
 
-/// `design` is the answer to a task, which minimised the objective.
+/// Chooses among the designs that cost no more of `objective` than `design`, which is the answer to
+/// `task`. Each criterion has a search of its own, whose result becomes a limit on the next.
 pub fn break_ties(
     master: &mut Master,
     task: &Task,
@@ -93,8 +98,8 @@ pub fn break_ties(
     Ok(tied)
 }
 
-/// Satellites at random have no layout to choose. Plans and optimised satellites take too long to
-/// search again for one.
+/// Whether ties are broken by layout. Satellites at random have no layout to choose, and plans and
+/// optimised satellites take too long to search again for one.
 fn has_choice_of_layout(master: &Master, design: &Selection) -> bool {
     let model = &master.context.model;
     model.schedule.is_none()
@@ -102,7 +107,8 @@ fn has_choice_of_layout(master: &Master, design: &Selection) -> bool {
         && !master.context.problem().has_optimized_entries()
 }
 
-/// Asks for a design that uses less and less of something, and returns the limit that it ends with.
+/// Searches again and again for a design that uses less of the quantity `on`, down to `least`.
+/// Returns the limit that holds later searches to the usage that was reached.
 fn lower_usage(
     master: &mut Master,
     task: &Task,
@@ -113,7 +119,8 @@ fn lower_usage(
     loop {
         let bought = master.context.model.bought(&tied.design);
         let usage = Limit::at_most(on, 0.0).total(master.context.problem(), bought);
-        // Such a search ends at its first design, so all its work is an overrun.
+        // This search ends at its first design. Until then it may overrun its work, so that work is
+        // divided by the overrun.
         let most_work =
             ends_at.saturating_sub(master.context.work()) / TUNING.overrun_without_design;
         let mut less = Task { gap: 1.0, most_work, ..task.clone() };

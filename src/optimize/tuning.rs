@@ -8,7 +8,7 @@ use std::time::Duration;
 /// Counted work. One unit takes about a microsecond on a usual machine.
 pub type Work = u64;
 
-/// About a second of it.
+/// The work that takes about a second.
 pub const SECOND: Work = 1_000_000;
 
 /// A share of a job's allowance, which is the work that a usual machine does in its time limit.
@@ -23,77 +23,87 @@ impl Share {
     }
 }
 
+/// Returns the work that a usual machine does within a time limit.
 pub fn allowance(time_limit: Duration) -> Work {
     (time_limit.as_secs_f64() * SECOND as f64) as Work
 }
 
+/// The amounts of work, and other limits, that steer the searches. [`TUNING`] has their values.
 pub struct Tuning {
-    /// A local search gives up after this much without a better design.
+    /// A local search gives up after this much work without a better design.
     pub patience: Share,
-    /// That for optimised satellites goes on longer, if this share of what is left after setting up
-    /// and checking comes to more.
+    /// The patience of the search for optimised satellites, as a share of the allowance less
+    /// `placing_overhead`. It applies where it comes to more than `patience`.
     pub placing_patience: Share,
+    /// The work that is set aside for setting up and checking optimised satellites.
     pub placing_overhead: Work,
-    /// Each round of breaking ties, and each question about a conflict.
+    /// The work of each round of breaking ties, and of each question about a conflict.
     pub side_question: Share,
-    /// The first search, where resizing or explaining must solve again.
+    /// The work of the first search, where resizing or explaining must solve again.
     pub first_of_several: Share,
-    /// One round of resizing.
+    /// The work of one round of resizing.
     pub resizing_round: Share,
-    /// One of the many searches that explain a design.
+    /// The work of each of the many searches that explain a design.
     pub explaining: Share,
-    /// A search that a source runs for itself: for a bound, a choice of shells or a mix.
+    /// The work of a search that a source runs for itself: for a bound, a choice of shells or a
+    /// mix.
     pub inner_search: Share,
-    /// Annealing a plan, however often it still gains.
+    /// The most work that annealing a plan takes, however often it still gains.
     pub annealing: Share,
-    /// Optimising satellites for each service by itself, for all the services together.
+    /// The work of optimising satellites for each service by itself, summed over the services.
     pub placing_apart: Share,
-    /// Optimising them for a plan, which must then still date them.
+    /// The work of optimising satellites for a plan, which must then still give them dates.
     pub placing_for_plan: Share,
-    /// Top-ups for one level of margin, under a budget.
+    /// The allowance of the search for top-ups at one level of margin, under a budget.
     pub margin_level: Share,
-    /// The bound on optimised placements is left out if it would take more.
+    /// The bound on optimised satellites is left out if it would take more work than this.
     pub placement_bound: Share,
-    /// The bound on the plans that are not listed.
+    /// The work of the bound on the plans that are not listed.
     pub supply_bound: Share,
-    /// A search that has no design yet may take so many times the work that it was given.
+    /// A search that has no design yet may take this many times the work that it was given.
     pub overrun_without_design: Work,
-    /// The most that the solver gets before its answer so far is checked.
+    /// The most work that the solver gets at first, before its answer so far is checked.
     pub first_solve: Work,
-    /// Each time that the solver runs out of work, it gets so many times more.
+    /// Each time that the solver runs out of work, its next turn is this many times as long.
     pub solve_growth: Work,
-    /// An exact check that takes more than this is put off until the places with rows hold.
+    /// An exact check that takes more work than this is put off until the design holds at the
+    /// places that have rows.
     pub slow_check: Work,
-    /// One rough solve that only looks for a design.
+    /// The work of one rough solve, which seeks a quick answer and no proof.
     pub rough_solve: Work,
-    /// A Walker search does this much before small shells are stacked into a first design.
+    /// A Walker search does this much work before small shells are stacked into a first design.
     pub stacking_delay: Work,
-    /// A search for a design of shells gets so many times the work of each source of a bound.
+    /// A search for a design of shells gets this many times the work of each source of a bound.
     pub shell_search_pace: Work,
-    /// Before any bound is sought, single shells get up to this much, and then mixes of them.
+    /// The most work that the search for single shells gets before any bound is sought.
     pub shell_head_start: Share,
+    /// The head start of the search for mixes of shells, which follows that of single shells.
     pub mixing_head_start: Share,
-    /// The same for the order of a plan's launches.
+    /// The head start of the search for the order of a plan's launches.
     pub roll_out_head_start: Share,
-    /// A plan's search for shells that would do if they went up at once: for all its services, and
-    /// for each other question of that kind.
+    /// The work of a plan's search for shells that would meet all its services if they went up at
+    /// once.
     pub shells_for_plan: Share,
+    /// The work of each of a plan's other searches for shells that go up at once.
     pub other_shells_for_plan: Share,
-    /// Mixes that are no part of a proof get this much once the proof is complete.
+    /// Once a single shell is proved best, the search ends if mixes, which are no part of that
+    /// proof, have had this much work.
     pub optional_mixes: Work,
-    /// One turn of the local search in one family of tracks.
+    /// The work of one turn of the local search in one family of ground tracks.
     pub family_turn: Work,
-    /// The worse half of the families is dropped so many times within the patience.
+    /// The worse half of the families is dropped this many times within the patience.
     pub family_rounds: Work,
-    /// The search for a phased alternative.
+    /// The work of the search for a phased alternative.
     pub phased_alternative: Work,
-    /// Past so many no-good cuts, the programs grow faster than the bound does.
+    /// The most near misses that are ruled out by no-good cuts. Past this, the programs grow faster
+    /// than the bound does.
     pub most_near_misses: usize,
-    /// The same where only a tie or a message is at stake.
+    /// The most near misses that are ruled out where only a tie or a message is at stake.
     pub brief_near_misses: usize,
-    /// The solver's nodes for each solve there, since proving the best of many ties can cost far
-    /// more than the optimum.
+    /// The solver's nodes for each solve that breaks a tie by margin. Proving the best of many ties
+    /// can cost far more than finding the optimum.
     pub tie_nodes: i32,
+    /// The solver's nodes for each solve that seeks the design nearest to conflicting requirements.
     pub conflict_nodes: i32,
 }
 

@@ -3,12 +3,17 @@
 
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 
-/// Two-sided. A report judges many services, so 95% would cry "missed" too often.
+/// The two-sided confidence of the intervals. A report judges many services, so at 95% it would
+/// wrongly call one missed too often.
 pub const CONFIDENCE: f64 = 0.99;
-/// Past this Student's law is as good as normal, and its quantile only gets slower to find.
+/// Past this many degrees of freedom, Student's distribution is as good as normal, and its quantile
+/// only gets slower to find.
 const MOST_DEGREES_OF_FREEDOM: f64 = 1000.0;
+/// With fewer outages than this, the spread that was seen is not trusted to give the error of their
+/// mean.
 const FEW_OUTAGES: f64 = 30.0;
 
+/// A figure with its confidence interval.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Estimate {
     pub value: f64,
@@ -17,16 +22,19 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    /// Returns a figure that has no uncertainty.
     pub fn exact(value: f64) -> Self {
         Self { value, low: value, high: value }
     }
 
+    /// Returns the estimate of one minus this figure.
     pub fn complement(self) -> Self {
         Self { value: 1.0 - self.value, low: 1.0 - self.high, high: 1.0 - self.low }
     }
 }
 
-/// The quantiles for one level of confidence and number of trials.
+/// The upper quantiles of the normal and Student's distributions, for one level of confidence and
+/// one number of trials.
 #[derive(Debug, Clone, Copy)]
 pub struct Quantiles {
     normal: f64,
@@ -41,9 +49,13 @@ impl Quantiles {
         Self { normal: Normal::standard().inverse_cdf(upper), student }
     }
 
-    /// The mean share of time out. It is skewed, and a run may see no bad deployment at all, so
-    /// this is Fay and Feuer's gamma interval: the upper end allows for one more trial that is
-    /// worse than the mean by `unseen`, or as bad as the worst.
+    /// Returns the mean share of time out, from the share in each trial.
+    ///
+    /// The shares are skewed, and a run may see no bad deployment at all, so this is Fay and
+    /// Feuer's gamma interval. The lower end is a quantile of the gamma distribution with the
+    /// estimate's mean and variance. The upper end allows for one more trial that is worse than the
+    /// mean by `unseen`, or as bad as the worst seen if that is worse. A mean above one half is
+    /// handled through its complement.
     pub fn outage(&self, shares: &[f64], unseen: f64) -> Estimate {
         let trials = shares.len() as f64;
         let mean = shares.iter().sum::<f64>() / trials;
@@ -73,16 +85,19 @@ impl Quantiles {
         }
     }
 
-    /// Student's interval, from a standard error. One trial gives none.
+    /// Returns Student's interval, value ± t · error, from a standard error. It is cut off at zero,
+    /// and has no upper end after a single trial.
     pub fn about(&self, value: f64, error: f64) -> Estimate {
         let half = if self.student.is_finite() { self.student * error } else { f64::INFINITY };
         Estimate { value, low: (value - half).max(0.0), high: value + half }
     }
 
-    /// Wilson's interval for the share of trials that pass.
+    /// Returns the share of trials that pass, with Wilson's score interval. For a share p of n
+    /// trials and the normal quantile z, that is
+    /// (p + z²/2n ± z√(p(1 − p)/n + z²/4n²)) / (1 + z²/n).
     pub fn share(&self, passed: usize, trials: usize) -> Estimate {
-        let (value, z_squared) =
-            (passed as f64 / trials as f64, self.normal * self.normal / trials as f64);
+        let value = passed as f64 / trials as f64;
+        let z_squared = self.normal * self.normal / trials as f64;
         let centre = (value + z_squared / 2.0) / (1.0 + z_squared);
         let half = (z_squared * value * (1.0 - value) + z_squared * z_squared / 4.0).sqrt()
             / (1.0 + z_squared);
@@ -93,27 +108,34 @@ impl Quantiles {
         }
     }
 
-    /// The ratio of two sums over trials, by the delta method; `None` if the second is zero.
+    /// Returns the ratio r = Σx / Σy over the trials' pairs (x, y), or `None` if Σy is zero. By the
+    /// delta method, its standard error over n trials is √(Σ(x − ry)² · n / (n − 1)) / Σy.
     pub fn ratio(&self, pairs: impl Iterator<Item = (f64, f64)> + Clone) -> Option<Estimate> {
-        let (top, bottom, trials) = pairs
+        let (numerator, denominator, trials) = pairs
             .clone()
             .fold((0.0, 0.0, 0.0), |sum, pair| (sum.0 + pair.0, sum.1 + pair.1, sum.2 + 1.0));
-        let value = top / bottom;
+        let value = numerator / denominator;
         let residual = pairs.map(|pair| (pair.0 - value * pair.1).powi(2)).sum::<f64>() * trials
             / (trials - 1.0);
-        // A handful of outages can agree by chance; lengths of outages spread about as widely as
-        // their mean.
-        let least_error = if bottom < FEW_OUTAGES { value / bottom.sqrt() } else { 0.0 };
+        // A handful of outages can agree by chance. Their lengths are then taken to spread at least
+        // as widely as their mean, as lengths of outages roughly do.
+        let least_error = if denominator < FEW_OUTAGES { value / denominator.sqrt() } else { 0.0 };
         let half = if trials < 2.0 {
             f64::INFINITY
         } else {
-            self.student * (residual.sqrt() / bottom).max(least_error)
+            self.student * (residual.sqrt() / denominator).max(least_error)
         };
-        (bottom > 0.0).then(|| Estimate { value, low: (value - half).max(0.0), high: value + half })
+        (denominator > 0.0).then(|| Estimate {
+            value,
+            low: (value - half).max(0.0),
+            high: value + half,
+        })
     }
 }
 
-/// Of the gamma law with this mean and variance, by Wilson and Hilferty's cube-root approximation.
+/// Returns the quantile of the gamma distribution with this mean and variance that matches the
+/// normal quantile `z`. It uses Wilson and Hilferty's cube-root approximation,
+/// mean · (1 − c + z√c)³ with c = variance / (9 · mean²), where c is capped at one half.
 fn gamma_quantile(mean: f64, variance: f64, z: f64) -> f64 {
     if mean <= 0.0 {
         return 0.0;

@@ -1,5 +1,7 @@
-//! Given satellites are flown in the simulation's window, however late in the mission they are
-//! judged.
+//! Whether the simulation's window can stand for the instant that is judged.
+//!
+//! Satellites at given places are flown in the simulation's window, however late in the mission
+//! they are judged. By then their planes may have drifted against each other or against the Sun.
 
 use itertools::Itertools;
 
@@ -7,22 +9,23 @@ use crate::orbit::{Orbit, Placement};
 use crate::problem::{FixedPhases, Problem};
 use crate::time::DAY_S;
 
-/// A window this near to the instant judged stands for it.
+/// A window that starts this near to the instant judged stands for that instant.
 const NEAR_S: f64 = 30.0 * DAY_S;
 /// Years on the calendar may be this much longer than as many mean years.
 const CALENDAR_SLACK_S: f64 = 3.0 * DAY_S;
 
-/// Planes that turn less against each other count as keeping their places.
+/// Planes that turn against each other by no more than this count as keeping their places.
 const MOST_DRIFT_DEG: f64 = 2.0;
 
-/// From the window's start to the instant judged, unless that is near, or the window reaches it.
+/// Returns the time from the window's start to the instant judged. `None` if that instant is near,
+/// or the window reaches it.
 pub fn lag_s(problem: &Problem, at_s: f64) -> Option<f64> {
     Some(at_s - problem.before_window_s())
         .filter(|&lag_s| lag_s > NEAR_S.max(problem.simulation.duration_s + CALENDAR_SLACK_S))
 }
 
-/// Whether the fixed planes will, so long after or before, lie otherwise than they do in the
-/// window.
+/// Whether the fixed planes lie otherwise than in the window, at `lag_s` before or after it. It is
+/// false if there is no lag.
 fn have_drifted(problem: &Problem, lag_s: Option<f64>) -> bool {
     let has_sun = problem.services.iter().any(|service| service.properties().depends_on_time);
     // Station keeping holds optimised tracks in step with each other, though not with the Sun.
@@ -41,11 +44,13 @@ fn have_drifted(problem: &Problem, lag_s: Option<f64>) -> bool {
     lag_s.is_some_and(|lag_s| is_spreading || (apart_rad_s * lag_s).to_degrees() > MOST_DRIFT_DEG)
 }
 
+/// Whether the fixed planes will have drifted between the window and the instant `at_s`.
 pub fn have_drifted_by(problem: &Problem, at_s: f64) -> bool {
     have_drifted(problem, lag_s(problem, at_s))
 }
 
-/// A late window is as far from the mission's start as an early one is from its end.
+/// Whether the fixed planes drift between the mission's start and the window. That matters for a
+/// plan, whose first steps are judged by a window that may come much later.
 pub fn have_drifted_before_window(problem: &Problem) -> bool {
     have_drifted(problem, Some(problem.before_window_s()).filter(|&lead_s| lead_s > NEAR_S))
 }

@@ -6,13 +6,17 @@ use super::ruling::{Caveat, Ruling, Verdict};
 use crate::estimate::{Assessment, LengthFigure};
 use crate::problem::{GroupKind, Method, Problem, Requirement, Schedule, Service};
 
+/// Decides the verdicts on one problem's services.
 #[derive(Clone, Copy)]
 pub struct Judge<'p> {
     pub problem: &'p Problem,
+    /// Whether the fixed planes lie otherwise at some instant judged than in the simulation's
+    /// window.
     pub have_planes_drifted: bool,
 }
 
-/// Whether a length that has no formula must hold at places that are not flown past.
+/// Whether a service limits a length that has no formula, in a region of which only some places are
+/// flown past.
 pub(super) fn has_unflown_places(service: &Service) -> bool {
     service.has_simulated_lengths()
         && !service.is_averaged()
@@ -20,7 +24,7 @@ pub(super) fn has_unflown_places(service: &Service) -> bool {
 }
 
 impl<'p> Judge<'p> {
-    /// For a design that is judged once, at the end of the mission.
+    /// Makes the judge for a design that is judged once, at the end of the mission.
     pub fn at_end(problem: &'p Problem) -> Self {
         Self {
             problem,
@@ -28,7 +32,7 @@ impl<'p> Judge<'p> {
         }
     }
 
-    /// For a plan, which is judged from its start to its end.
+    /// Makes the judge for a plan, which is judged from its start to its end.
     pub fn throughout(problem: &'p Problem, schedule: &Schedule) -> Self {
         let end_s = schedule.elapsed_s(schedule.steps());
         let have_planes_drifted = epoch_mismatch::have_drifted_by(problem, end_s)
@@ -36,16 +40,21 @@ impl<'p> Judge<'p> {
         Self { problem, have_planes_drifted }
     }
 
+    /// Returns the ruling that every service starts from: met, with a caveat if the planes have
+    /// drifted.
     pub(super) fn opening(&self) -> Ruling {
-        Ruling {
-            caveats: Vec::from_iter(self.have_planes_drifted.then_some(Caveat::PlanesDrift)),
-            ..Ruling::new()
+        let mut ruling = Ruling::new();
+        if self.have_planes_drifted {
+            ruling.caveats.push(Caveat::PlanesDrift);
         }
+        ruling
     }
 
+    /// Rules on a service from its prediction alone. A requirement that only the simulation can
+    /// check is at best [`Verdict::Consistent`].
     pub fn by_prediction(&self, predicted: &Assessment) -> Ruling {
-        let (service, mut ruling) =
-            (&self.problem.services[predicted.target.service], self.opening());
+        let service = &self.problem.services[predicted.target.service];
+        let mut ruling = self.opening();
         let Assessment { outage, sampling_error, unsettled, .. } = *predicted;
         if outage + sampling_error > service.allowed_outage() {
             let is_sure = !unsettled
@@ -57,31 +66,37 @@ impl<'p> Judge<'p> {
             );
         }
         for &LengthFigure { limit, length_s, error_s, .. } in &predicted.lengths {
-            let (low, high) = (length_s - error_s, length_s + error_s);
+            let low = length_s - error_s;
+            let high = length_s + error_s;
             let verdict = Verdict::at_most(Estimate { value: length_s, low, high }, limit.most_s);
             ruling.add(limit.requirement, verdict);
         }
-        ruling.caveats.extend(has_unflown_places(service).then_some(Caveat::RegionSampled));
-        self.unpredicted(predicted)
-            .for_each(|requirement| ruling.add(requirement, Verdict::Consistent));
+        if has_unflown_places(service) {
+            ruling.caveats.push(Caveat::RegionSampled);
+        }
+        for requirement in self.unpredicted(predicted) {
+            ruling.add(requirement, Verdict::Consistent);
+        }
         ruling
     }
 
-    /// The requirements that a prediction leaves open. Those that go by outages cannot break
-    /// continuous coverage.
+    /// Returns the requirements that a prediction leaves open. Where coverage is continuous, those
+    /// that depend on outages cannot fail, so only capacity and DOP remain.
     fn unpredicted(&self, predicted: &Assessment) -> impl Iterator<Item = Requirement> {
         let requirements =
             self.problem.simulated_only(&self.problem.services[predicted.target.service]);
-        requirements.into_iter().filter(|each| {
-            matches!(each, Requirement::Capacity | Requirement::Dop(_))
+        requirements.into_iter().filter(|requirement| {
+            matches!(requirement, Requirement::Capacity | Requirement::Dop(_))
                 || predicted.plain_outage > 0.0
         })
     }
 
-    /// What stands behind a service's verdict.
+    /// Returns what stands behind a service's verdict: the weakest method that any of its
+    /// requirements rests on.
     pub fn method(&self, predicted: &Assessment) -> Method {
         let service = &self.problem.services[predicted.target.service];
-        let lengths = service.length_limits.iter().map(|own| service.length_method(own.statistic));
+        let lengths =
+            service.length_limits.iter().map(|limit| service.length_method(limit.statistic));
         let of_availability = match service.availability_method(GroupKind::AtKnownPlaces) {
             _ if self.rests_on_simulation(predicted) => Method::Simulated,
             _ if predicted.outage == 0.0 => Method::Proved,

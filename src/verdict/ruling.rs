@@ -8,19 +8,19 @@ use crate::problem::Requirement;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Verdict {
-    /// Shown to hold.
+    /// The requirements are shown to hold.
     Met,
-    /// The confidence interval holds the requirement, so the simulation cannot tell.
+    /// The evidence cannot tell, as when a confidence interval contains the required figure.
     Consistent,
-    /// Shown not to hold.
+    /// A requirement is shown not to hold.
     Missed,
-    /// The time limit came before it was worked out. It is `null` in JSON.
+    /// The time limit came before the verdict was worked out. It is `null` in JSON.
     #[serde(untagged)]
     Unknown,
 }
 
 impl Verdict {
-    /// For a figure that must not pass a limit.
+    /// Returns the verdict on a figure that must not exceed a limit, from its confidence interval.
     pub(crate) fn at_most(estimate: Estimate, limit: f64) -> Self {
         match estimate {
             Estimate { high, .. } if high <= limit => Self::Met,
@@ -39,25 +39,31 @@ pub enum Caveat {
     PlanesDrift,
 }
 
+/// The verdict on one service, with the reasons for it.
 #[derive(Debug, Clone)]
 pub struct Ruling {
     /// The worst verdict on any requirement, before the caveats.
     pub evidence: Verdict,
+    /// The requirements that are shown not to hold.
     pub missed: Vec<Requirement>,
     pub caveats: Vec<Caveat>,
 }
 
 impl Ruling {
-    /// Nothing speaks against the service yet.
+    /// Returns a ruling in which nothing speaks against the service yet.
     pub(super) fn new() -> Self {
         Self { evidence: Verdict::Met, missed: Vec::new(), caveats: Vec::new() }
     }
 
+    /// Takes in the verdict on one requirement.
     pub(super) fn add(&mut self, requirement: Requirement, verdict: Verdict) {
         self.evidence = self.evidence.max(verdict);
-        self.missed.extend((verdict == Verdict::Missed).then_some(requirement));
+        if verdict == Verdict::Missed {
+            self.missed.push(requirement);
+        }
     }
 
+    /// Returns the final verdict. With any caveat, it is at best [`Verdict::Consistent`].
     pub fn verdict(&self) -> Verdict {
         if self.caveats.is_empty() { self.evidence } else { self.evidence.max(Verdict::Consistent) }
     }

@@ -1,7 +1,6 @@
 //! What the trials show about each requirement.
 
-use super::confidence::CONFIDENCE;
-use super::confidence::{Estimate, Quantiles};
+use super::confidence::{CONFIDENCE, Estimate, Quantiles};
 use super::judge::{Judge, has_unflown_places};
 use super::ruling::{Caveat, Ruling, Verdict};
 use crate::estimate::{Assessment, LengthFigure};
@@ -11,27 +10,31 @@ use crate::time::DAY_S;
 
 /// `max_outage` must hold in this share of deployments, unless the problem gives another.
 pub const USUAL_DEPLOYMENT_SHARE: f64 = 0.95;
-/// Looking at the result several times must not make a verdict easier to get, so stopping early
-/// takes more.
+/// The confidence that it takes to stop the trials early. It is higher than [`CONFIDENCE`], because
+/// looking at the result several times must not make a verdict easier to get.
 const STOPPING_CONFIDENCE: f64 = 0.999;
 /// Where outages are predicted to be shorter or absent, an unseen one is still taken to last this
 /// long.
 const SHORTEST_TYPICAL_OUTAGE_S: f64 = 60.0;
 
+/// What the trials show about one service, and the ruling on it.
 #[derive(Debug, Clone)]
 pub struct Judged {
+    /// The share of time out, as the requirement counts it.
     pub outage: Estimate,
-    /// At the place that is flown past.
+    /// The mean length of outages at the place that is flown past; `None` if no outage began.
     pub mean_outage_s: Option<Estimate>,
-    /// As the service's limits count them, and in their order.
+    /// The length that each of the service's limits on lengths applies to, in the order of those
+    /// limits.
     pub lengths_s: Vec<Option<Estimate>>,
     /// The share of deployments that meet all of this service's requirements.
     pub passing: Estimate,
-    /// The share of deployments within `max_outage`.
+    /// The share of deployments that keep to `max_outage`, if the service has one.
     pub within_max_outage: Option<Estimate>,
     pub ruling: Ruling,
 }
 
+/// What the trials show about all the services.
 pub struct Judgement {
     pub services: Vec<Judged>,
     /// The share of deployments that meet every requirement of every service.
@@ -46,13 +49,15 @@ pub fn passes(service: &Service, trial: &Trial) -> bool {
 }
 
 impl Judge<'_> {
+    /// Rules on every service from a simulation and the predictions, at the given confidence.
     pub fn by_trials(
         &self,
         simulation: &Simulation,
         predicted: &[Assessment],
         confidence: f64,
     ) -> Judgement {
-        let (problem, quantiles) = (self.problem, Quantiles::new(confidence, simulation.trials()));
+        let problem = self.problem;
+        let quantiles = Quantiles::new(confidence, simulation.trials());
         let evidence = itertools::izip!(&problem.services, &simulation.records, predicted).map(
             |(service, record, predicted)| Evidence {
                 judge: *self,
@@ -64,10 +69,13 @@ impl Judge<'_> {
                 quantiles,
             },
         );
-        let mut services: Vec<Judged> = evidence.map(|each| each.judged()).collect();
+        let mut services: Vec<Judged> = evidence.map(|evidence| evidence.judged()).collect();
         let all_pass = |&trial: &usize| {
-            let mut due =
-                problem.services.iter().enumerate().filter(|own| simulation.is_due()[own.0]);
+            let mut due = problem
+                .services
+                .iter()
+                .enumerate()
+                .filter(|&(index, _)| simulation.is_due()[index]);
             due.all(|(index, service)| passes(service, &simulation.trials_of(index)[trial]))
         };
         let all_passing =
@@ -84,13 +92,14 @@ impl Judge<'_> {
         services.iter().all(|judged| judged.ruling.evidence != Verdict::Consistent)
     }
 
-    /// The share of deployments that must keep to `max_outage`.
+    /// Returns the share of deployments that must keep to `max_outage`.
     pub fn wanted_share(&self) -> f64 {
         self.problem.simulation.deployment_share.unwrap_or(USUAL_DEPLOYMENT_SHARE)
     }
 }
 
-/// The share of whole missions that passed. Where nothing is left to chance, one tells all.
+/// Returns the share of simulated missions that passed. Where nothing is left to chance, there is
+/// just one mission, and its result is exact.
 pub fn mission_share(passed: usize, missions: usize, is_random: bool) -> Estimate {
     if is_random {
         Quantiles::new(CONFIDENCE, missions).share(passed, missions)
@@ -99,6 +108,8 @@ pub fn mission_share(passed: usize, missions: usize, is_random: bool) -> Estimat
     }
 }
 
+/// Returns the share of a simulation's trials that passed. Where nothing is left to chance, there
+/// is just one trial, and its result is exact.
 fn share(simulation: &Simulation, passed: usize, quantiles: Quantiles) -> Estimate {
     if simulation.is_random {
         quantiles.share(passed, simulation.trials())
@@ -107,8 +118,12 @@ fn share(simulation: &Simulation, passed: usize, quantiles: Quantiles) -> Estima
     }
 }
 
-/// The share is of deployments that meet everything at once; blame goes to those who use more than
-/// their part.
+/// Adds the verdict on `deployment_share` to each service's ruling.
+///
+/// The wanted share is of deployments that meet every service at once. The failures that it allows
+/// are divided evenly among the services that ever fail, and a service that exceeds its part gets
+/// the joint verdict. So does any that ever fails, while the joint verdict is open. The others are
+/// judged alone, and no worse than jointly.
 fn rule_on_deployment_share(
     services: &mut [Judged],
     is_due: &[bool],
@@ -129,23 +144,26 @@ fn rule_on_deployment_share(
     }
 }
 
-/// All that is known of one service.
+/// All that is known of one service, from its prediction and its trials.
 struct Evidence<'a> {
     judge: Judge<'a>,
     simulation: &'a Simulation<'a>,
     service: &'a Service,
-    /// At the place that is flown past.
+    /// The record of the place that is flown past.
     record: &'a ServiceRecord,
-    /// As the requirements count them.
+    /// The trials as the requirements count them: at that place, or as means across the region.
     trials: &'a [Trial],
     predicted: &'a Assessment,
     quantiles: Quantiles,
 }
 
 impl Evidence<'_> {
+    /// Works out the service's figures, and rules on each of its requirements.
     fn judged(&self) -> Judged {
-        let (service, mut ruling) = (self.service, self.judge.opening());
-        let (outage, mean_outage_s) = (self.outage(), self.mean_outage_s());
+        let service = self.service;
+        let mut ruling = self.judge.opening();
+        let outage = self.outage();
+        let mean_outage_s = self.mean_outage_s();
         let within_max_outage =
             service.max_outage_s.map(|limit_s| self.share_of(|trial| trial.longest_s <= limit_s));
         ruling.add(Requirement::Availability, self.on_availability(outage));
@@ -164,9 +182,9 @@ impl Evidence<'_> {
         let is_wide = service.region.as_ref().is_some_and(|region| region.grid.len() > 1);
         let is_sampled =
             is_wide && !service.is_averaged() && self.judge.rests_on_simulation(self.predicted);
-        ruling
-            .caveats
-            .extend((is_sampled || has_unflown_places(service)).then_some(Caveat::RegionSampled));
+        if is_sampled || has_unflown_places(service) {
+            ruling.caveats.push(Caveat::RegionSampled);
+        }
         Judged {
             outage,
             mean_outage_s,
@@ -177,8 +195,8 @@ impl Evidence<'_> {
         }
     }
 
-    /// Where it is proved that there is no outage, and none was seen, every deployment is known to
-    /// have none.
+    /// Whether every deployment is known to have no outage: that is proved, none was seen, and
+    /// nothing that the proof leaves out could cause one.
     fn is_unbroken(&self) -> bool {
         self.judge.problem.satellite.capacity.is_none()
             && self.predicted.outage == 0.0
@@ -187,15 +205,19 @@ impl Evidence<'_> {
                 || !self.judge.rests_on_simulation(self.predicted))
     }
 
+    /// Whether any trial had an outage.
     fn has_outage(&self) -> bool {
         self.trials.iter().any(|trial| trial.outage > 0.0)
     }
 
-    /// One random trial gives no interval, so it cannot speak against the prediction.
+    /// Whether the prediction must decide. A single random trial gives no interval, so it cannot
+    /// speak against the prediction, unless relays may make the service better.
     fn rests_on_prediction(&self) -> bool {
         self.simulation.is_random && self.simulation.trials() == 1 && self.service.relays.is_empty()
     }
 
+    /// Returns the share of time out, with an interval that allows for a deployment worse than any
+    /// seen.
     fn outage(&self) -> Estimate {
         let shares: Vec<f64> = self.trials.iter().map(|trial| trial.outage).collect();
         if !self.simulation.is_random || self.is_unbroken() {
@@ -218,6 +240,8 @@ impl Evidence<'_> {
             .outage(&shares, one_more.max(self.predicted.tail_risk_outage - self.predicted.outage))
     }
 
+    /// Returns the mean length of outages, which is the time out over the outages begun. `None` if
+    /// none began.
     fn mean_outage_s(&self) -> Option<Estimate> {
         let mean = self
             .quantiles
@@ -225,7 +249,8 @@ impl Evidence<'_> {
         Some(if self.simulation.is_random { mean } else { Estimate::exact(mean.value) })
     }
 
-    /// `None` for a mean if no outage began.
+    /// Returns one statistic of the lengths of outages. `None` for the mean at one place, if no
+    /// outage began.
     fn length_s(&self, statistic: Statistic) -> Option<Estimate> {
         if statistic == Statistic::Mean && !self.service.is_averaged() {
             return self.mean_outage_s();
@@ -237,6 +262,8 @@ impl Evidence<'_> {
         Some(self.quantiles.about(lengths.value_s, lengths.error_s()))
     }
 
+    /// Returns the share of deployments for which a condition holds. It is exactly 1 where coverage
+    /// is known to be continuous and no volume is asked for.
     fn share_of(&self, holds: impl Fn(&Trial) -> bool) -> Estimate {
         if self.is_unbroken()
             && self.predicted.plain_outage == 0.0
@@ -251,9 +278,12 @@ impl Evidence<'_> {
         )
     }
 
+    /// Returns the verdict on the availability. Lucky random trials cannot make it met if the
+    /// prediction misses.
     fn on_availability(&self, outage: Estimate) -> Verdict {
-        let (service, predicted, is_random) =
-            (self.service, self.predicted, self.simulation.is_random);
+        let service = self.service;
+        let predicted = self.predicted;
+        let is_random = self.simulation.is_random;
         // Only relays can make a service better than its prediction.
         let least_outage = predicted.outage
             - if service.must_never_be_out() { 0.0 } else { predicted.sampling_error };
@@ -280,6 +310,8 @@ impl Evidence<'_> {
         }
     }
 
+    /// Returns the verdict on one limit on lengths, from the simulated length and the predicted
+    /// one.
     fn on_length(&self, length_s: Option<Estimate>, predicted: &LengthFigure) -> Verdict {
         let limit_s = predicted.limit.most_s;
         let is_predicted_to_miss = predicted.length_s - predicted.error_s > limit_s;
