@@ -271,7 +271,8 @@ impl<'a> Context<'a> {
             let Check { service, at_s, .. } = self.model.checks[check];
             let allowance = requirements.allowance(check);
             let slack = self.estimator.plain_miss(service, groups, at_s, allowance)?;
-            self.spend(self.estimator.nominal_figure_us((slack.target, slack.need), groups) as Work);
+            let work_us = self.estimator.nominal_figure_us((slack.target, slack.need), groups);
+            self.spend(work_us as Work);
             Some(Finding { check, slack })
         };
         checks.iter().filter_map(miss).collect()

@@ -204,8 +204,8 @@ pub fn calendar_limits(problem: &Problem, schedule: &Schedule) -> Vec<Limit> {
         limits.push(Limit::at_most(Bounded::Unflyable, 0.0));
     }
     for year in 0..=schedule.year(schedule.steps() - 1) {
-        let rates =
-            vehicles().filter_map(|(vehicle, each)| Some((vehicle, each.launches_per_year?)));
+        let rates = vehicles()
+            .filter_map(|(vehicle, launcher)| Some((vehicle, launcher.launches_per_year?)));
         limits.extend(rates.map(|(vehicle, most)| {
             Limit::at_most(Bounded::Launches { vehicle, year }, most.into())
         }));
@@ -213,11 +213,11 @@ pub fn calendar_limits(problem: &Problem, schedule: &Schedule) -> Vec<Limit> {
             limits.push(Limit::at_most(Bounded::Spending { year }, most));
         }
     }
-    for ((vehicle, each), step) in itertools::iproduct!(
-        vehicles().filter(|(_, each)| !each.dates.is_empty()),
+    for ((vehicle, launcher), step) in itertools::iproduct!(
+        vehicles().filter(|(_, launcher)| !launcher.dates.is_empty()),
         0..schedule.steps()
     ) {
-        let flights = each.dates.iter().filter(|&&date| date == schedule.dates[step]).count();
+        let flights = launcher.dates.iter().filter(|&&date| date == schedule.dates[step]).count();
         limits.push(Limit::at_most(Bounded::Flights { vehicle, step }, flights as f64));
     }
     limits

@@ -1,8 +1,8 @@
 //! The last choice among ties, where a mean or a median gap is limited.
 //!
 //! A mean gap hardly depends on a shell's pattern: twelve satellites in one plane have about the
-//! same as twelve in twelve planes, though they leave a place alone for half a day. So of the shells
-//! that do as well for the same price, the one with the shortest long gaps is taken.
+//! same as twelve in twelve planes, though they leave a place alone for half a day. So of the
+//! shells that do as well for the same price, the one with the shortest long gaps is taken.
 
 use itertools::Itertools;
 
@@ -128,7 +128,7 @@ impl Choice<'_, '_> {
             |layout: usize| shells.layouts[layout].candidate != current.option.candidate;
         let ways =
             (0..shells.ways.len()).sorted_by_key(|&way| is_elsewhere(shells.ways[way].layout));
-        // The patterns of all the layouts take turns, so that none is left out if the work runs out.
+        // The layouts take turns with their patterns, so that none is left out if work runs out.
         let patterns = ways.flat_map(|way| {
             shells
                 .patterns(&shells.ways[way])

@@ -56,7 +56,7 @@ pub enum StopReason {
     Gap,
     /// The search ran out of its own effort, as a local search does.
     SearchLimit,
-    /// A cheaper design could be shown neither to be unbroken nor to have a gap.
+    /// A cheaper design could be shown neither to give continuous coverage nor to have a gap.
     ContinuityUnsettled,
     /// The design was enlarged for requirements that only the simulation can check.
     Tightened,

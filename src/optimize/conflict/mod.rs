@@ -1,40 +1,34 @@
-//! Explains why a problem has no design. It finds sets of services and limits that conflict, from
-//! which nothing can be left out, and the best service that can be had.
+//! Explains why a problem has no design, by finding sets of services and limits that conflict and
+//! from which nothing can be left out.
+//!
+//! `hopeless` names the cause where no limit takes part, and `nearest` finds the best service that
+//! can be had.
 
-use std::time::Duration;
+mod hopeless;
+mod nearest;
 
 use itertools::Itertools;
 
-use super::hard_places::{HardPlace, Mark};
+use super::hard_places::Mark;
 use super::limit::Limit;
 use super::master::Master;
-use super::model::{Check, Selection};
+use super::model::Check;
 use super::objective::Goal;
 use super::requirements::Requirements;
 use super::roll_out::RollOuts;
-use super::sources::{self, lone_shell_candidates, optimized_candidates};
-use super::stop::Stop;
-use super::task::{Found, Mixes, Task};
+use super::sources;
+use super::task::{Found, Task};
 use super::tuning::{TUNING, Work};
 use crate::earth::Point;
 use crate::error::Error;
-use crate::estimate::{Aspect, Assessment, Depth, LengthFigure, Need};
-use crate::orbit::Formation;
-use crate::problem::{CONTINUOUS_STAND_IN, Target};
+use crate::estimate::Assessment;
+
+pub use hopeless::Hopeless;
+use nearest::Nearest;
 
 /// The most conflicts that are reported. After one conflict's services are set aside, the rest are
 /// searched for another.
 const MOST_CONFLICTS: usize = 8;
-/// The most hard places that are looked at, in search of one that no orbit sees.
-const MOST_LOOKED_AT: usize = 8;
-/// The search for a place that no orbit sees may run this long past the cutoff.
-const CAUSE_GRACE: Duration = Duration::from_secs(1);
-
-/// The shortest mean outage that can be had is found to within this share.
-const LENGTH_RESOLUTION: f64 = 1e-3;
-
-/// The best margin only goes into a message, so it is sought no further than this gap.
-const REACH_GAP: f64 = 1e-4;
 
 /// A service in a conflict, and how near a design comes to meeting it.
 #[derive(Debug, Clone)]
@@ -42,14 +36,6 @@ pub struct Reached {
     pub service: usize,
     /// What the best design within all the limits gives the service, if one was found.
     pub best: Option<Assessment>,
-}
-
-/// The design that comes nearest to requirements that cannot be met.
-struct Nearest {
-    /// The design, if one was found.
-    selection: Option<Selection>,
-    /// Whether it is proved that no design comes nearer.
-    is_proved: bool,
 }
 
 /// Services and limits that cannot all be met together.
@@ -69,33 +55,13 @@ pub struct Conflict {
 /// All that is known about why a problem is infeasible.
 #[derive(Debug, Clone, Default)]
 pub struct Conflicts {
+    /// The conflicts that were found. No two have a service in common.
     pub each: Vec<Conflict>,
     /// For a plan, the first step from which every service can be met. A service that ends before
     /// then is met in its last step.
     pub earliest_step: Option<usize>,
     /// The roll-outs that have been ruled out.
     pub roll_outs: RollOuts,
-}
-
-/// Why a service cannot be met, even with no limits.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Hopeless {
-    /// No orbit on offer ever serves the place.
-    NeverInView,
-    /// The service must never be out, and no group on offer always has a satellite in view.
-    NothingUnbroken,
-    /// The service must never be out, and that cannot be proved for any group on offer.
-    Unprovable,
-    /// No group on offer ever ends an outage, so a limit on their length cannot be met.
-    EndlessOutages,
-    /// No satellite gives the service's radio any rate.
-    WeakLink,
-    /// The groups on offer help, but no design within the limit on satellites is enough.
-    TooManySatellites,
-    /// No shell of a Walker search meets the service alone, and none is tried in a mix.
-    NoShell,
-    /// The Sun alone causes more outage than is allowed.
-    Sunlight { unlit_share: f64 },
 }
 
 /// Asks the master one question after another about requirements that cannot be met.
@@ -235,68 +201,6 @@ impl Diagnosis<'_, '_> {
         Ok(requirements)
     }
 
-    /// Returns why, and at which point, irreducible requirements cannot be met whatever the limits.
-    /// `None` if a limit takes part in the conflict.
-    fn hopelessness(&mut self, requirements: &Requirements) -> Option<(Hopeless, Option<Point>)> {
-        if let Some((place, unlit_share)) = sources::too_dark(self.master, requirements) {
-            return Some((Hopeless::Sunlight { unlit_share }, place.target.point));
-        }
-        if sources::unprovable(self.master, requirements).is_some() {
-            return Some((Hopeless::Unprovable, None));
-        }
-        if !requirements.limits.is_empty() {
-            return None;
-        }
-        let context = &self.master.context;
-        let rows = self
-            .master
-            .relaxation
-            .rows
-            .iter()
-            .filter(|row| row.is_among(requirements) && !row.is_helped_at_all());
-        let unhelped = rows.map(|row| row.place).min_by_key(|place| place.need.is_length());
-        let shells = lone_shell_candidates(context);
-        let listed = context.model.columns.iter().map(|column| column.option.candidate);
-        let offered = listed
-            .chain(shells.iter().copied())
-            .chain(optimized_candidates(context))
-            .unique()
-            .collect_vec();
-        let is_unseen = |target: Target| {
-            let mut viewpoint = context.estimator.viewpoint(target, Aspect::Served);
-            offered.iter().all(|&candidate| {
-                viewpoint.formation(candidate, Formation::SINGLE).share_of(1) == 0.0
-            })
-        };
-        // One unseen place makes a mean length endless, but a mean availability can make up for
-        // some such places.
-        let unseen_at = |HardPlace { target, need, .. }| {
-            let mut places =
-                context.estimator.places_of(target).into_iter().map(|(place, _)| place);
-            match need {
-                Need::Length(_) => places.find(|&place| is_unseen(place)),
-                _ => places.all(is_unseen).then_some(target),
-            }
-        };
-        let cutoff = context.cutoff.with_grace(CAUSE_GRACE);
-        let mut places = unhelped.into_iter().chain(
-            self.master.hard_places.since(Mark::default(), requirements).take(MOST_LOOKED_AT),
-        );
-        let unseen = context.estimator.meter.before(&cutoff, || places.find_map(unseen_at));
-        if let Some(target) = unseen.flatten() {
-            return Some((Hopeless::NeverInView, target.point));
-        }
-        let cause = match unhelped.map(|place| place.need) {
-            _ if !shells.is_empty() && context.model.listed == 0 => Hopeless::NoShell,
-            Some(Need::NeverOut) => Hopeless::NothingUnbroken,
-            Some(Need::VOLUME) => Hopeless::WeakLink,
-            Some(Need::Length(_)) => Hopeless::EndlessOutages,
-            Some(Need::Availability) => Hopeless::NeverInView,
-            None => Hopeless::TooManySatellites,
-        };
-        Some((cause, unhelped.and_then(|place| place.target.point)))
-    }
-
     /// Finds one conflict among infeasible requirements, and the best that its services can get
     /// within all the limits.
     fn conflict(&mut self, all: &Requirements) -> Result<Conflict, Error> {
@@ -366,94 +270,5 @@ impl Diagnosis<'_, '_> {
             }
         }
         Ok(shown)
-    }
-
-    /// Finds the design with the best worst margin. If that design meets every availability, it
-    /// finds the one that does so with the shortest outages instead.
-    fn nearest(&mut self, requirements: &Requirements) -> Result<Nearest, Error> {
-        let finite = |&allowed: &f64| if allowed == 0.0 { CONTINUOUS_STAND_IN } else { allowed };
-        let allowed = requirements.allowed.iter().map(finite).collect();
-        let any_length =
-            Requirements { allowed, outage_stretch: f64::INFINITY, ..requirements.clone() };
-        let task = Task {
-            nodes: Some(TUNING.conflict_nodes),
-            ..self.task(&any_length, Goal::Margin, REACH_GAP)
-        };
-        let widest = sources::search(self.master, task, None)?;
-        let is_proved = matches!(widest.stop, None | Some(Stop::Gap))
-            && widest.mixes != Mixes::None
-            && (widest.roll_outs == RollOuts::Any || self.roll_outs == RollOuts::Listed);
-        let Some(best) = widest.best else {
-            // Where it is shown that nothing helps, the nearest design is the empty one.
-            return Ok(Nearest { selection: is_proved.then(Selection::new), is_proved });
-        };
-        let shortest = if -best.value >= requirements.level {
-            self.shortest_outages(requirements, &best.design)?
-        } else {
-            None
-        };
-        Ok(shortest.unwrap_or(Nearest { selection: Some(best.design), is_proved }))
-    }
-
-    /// Returns what a design gives a service in its worst check, with the longest outages of any
-    /// check.
-    fn at_worst(
-        &self,
-        service: usize,
-        selection: &Selection,
-        requirements: &Requirements,
-    ) -> Option<Assessment> {
-        let groups = self.master.context.model.groups(selection);
-        let checks = self.due(requirements).filter(|check| check.service == service);
-        // The longest outages can come in another step than the least availability.
-        let worse = |a: Assessment, b: Assessment| {
-            let longer = |(first, second): (&LengthFigure, &LengthFigure)| {
-                if second.length_s > first.length_s { *second } else { *first }
-            };
-            let lengths = a.lengths.iter().zip(&b.lengths).map(longer).collect();
-            Assessment { lengths, ..if b.outage > a.outage { b } else { a } }
-        };
-        checks
-            .map(|check| self.master.context.estimator.assess(service, &groups, check.at_s))
-            .reduce(worse)
-    }
-
-    /// Finds, by bisection, the design that exceeds the limits on the lengths of outages by the
-    /// least factor. `start` must meet all else. `None` if `start` exceeds no such limit, or has
-    /// outages that never end.
-    fn shortest_outages(
-        &mut self,
-        requirements: &Requirements,
-        start: &Selection,
-    ) -> Result<Option<Nearest>, Error> {
-        let stretch_of = |diagnosis: &Self, selection: &Selection| {
-            let worst = diagnosis
-                .master
-                .context
-                .inspect(selection, requirements, Depth::Thorough)
-                .only(|slack| slack.need.is_length())
-                .least(|finding| finding.slack.margin);
-            (1.0 / (1.0 + worst)).max(1.0)
-        };
-        let mut best = start.clone();
-        let mut too_short = 1.0;
-        let mut enough = stretch_of(self, start);
-        if enough == 1.0 || enough.is_infinite() {
-            return Ok(None);
-        }
-        while enough > too_short * (1.0 + LENGTH_RESOLUTION) {
-            let outage_stretch = (too_short * enough).sqrt();
-            let found =
-                self.any_design(&Requirements { outage_stretch, ..requirements.clone() })?;
-            match found.best.clone() {
-                Some(better) => {
-                    enough = stretch_of(self, &better.design).min(outage_stretch);
-                    best = better.design;
-                }
-                None if found.is_infeasible() => too_short = outage_stretch,
-                None => return Ok(Some(Nearest { selection: Some(best), is_proved: false })),
-            }
-        }
-        Ok(Some(Nearest { selection: Some(best), is_proved: true }))
     }
 }
