@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use crate::view::Usable;
 
-/// From `start`, which lies from 0 up to 2π, onwards by `length`.
+/// The angles from `start`, which lies from 0 up to 2π, onwards by `length`. Both are in radians.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Arc {
     pub start: f64,
@@ -17,7 +17,7 @@ pub struct Arc {
 /// zero.
 pub const SEAM_OVERLAP_RAD: f64 = 1e-12;
 
-/// Arcs that do not touch, in no order.
+/// A set of angles, as arcs that do not touch each other, in no order.
 pub type Arcs = SmallVec<[Arc; 2]>;
 
 impl Arc {
@@ -47,13 +47,13 @@ impl Arc {
         Self::new(self.start + by_rad, self.length)
     }
 
-    /// How far past its start another arc starts.
+    /// Returns how far past this arc's start another arc starts, from 0 up to 2π.
     fn lead_of(self, other: Self) -> f64 {
         let lead = other.start - self.start;
         if lead < 0.0 { lead + TAU } else { lead }
     }
 
-    /// Both as one, if they touch.
+    /// Returns the union of two arcs as one arc, or `None` if they do not touch.
     fn joined(self, other: Self) -> Option<Self> {
         let lead = self.lead_of(other);
         let (start, length) = if lead <= self.length {
@@ -82,6 +82,7 @@ pub fn is_full(arcs: &[Arc]) -> bool {
     arcs.first().is_some_and(Arc::is_full)
 }
 
+/// Adds an arc to a set, merging it with every arc that it touches.
 pub fn include(arcs: &mut Arcs, mut new: Arc) {
     if new.length <= 0.0 {
         return;
@@ -101,20 +102,21 @@ pub fn union(arcs: impl IntoIterator<Item = Arc>) -> Arcs {
     all
 }
 
-/// Calls `found` for each arc that lies in both sets. Two arcs can meet at both their ends.
+/// Calls `found` for each arc of the intersection of two sets. Two arcs can overlap at both their
+/// ends, and then give two.
 pub fn for_each_common(first: &[Arc], second: &[Arc], mut found: impl FnMut(Arc)) {
     if is_full(first) || is_full(second) {
         return if is_full(first) { second } else { first }.iter().copied().for_each(found);
     }
-    for &own in first {
+    for &one in first {
         for &other in second {
-            let lead = own.lead_of(other);
-            if lead < own.length {
-                found(Arc { start: other.start, length: other.length.min(own.length - lead) });
+            let lead = one.lead_of(other);
+            if lead < one.length {
+                found(Arc { start: other.start, length: other.length.min(one.length - lead) });
             }
             if TAU - lead < other.length {
                 let left = other.length - (TAU - lead);
-                found(Arc { start: own.start, length: own.length.min(left) });
+                found(Arc { start: one.start, length: one.length.min(left) });
             }
         }
     }

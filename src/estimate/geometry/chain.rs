@@ -9,14 +9,14 @@ use super::arcs::{self, Arc, Arcs};
 use crate::estimate::meter::Meter;
 use crate::numeric::signed_angle;
 
-/// The gap between two samples is halved so often round a change of shape, which places it within
-/// 1e-8 rad.
+/// How many times the gap between two samples is halved around a change of shape. That places the
+/// change within about 1e-8 rad.
 const HALVINGS: u32 = 18;
-/// An arc is taken for the one at the sample before if they overlap, or are no further apart than
-/// this.
+/// Arcs at neighbouring samples are taken to be the same arc if they overlap, or are no further
+/// apart than this.
 const FOLLOWING_RAD: f64 = 0.1;
 
-/// An arc of usable phases, with the speed at which satellites cross its two ends.
+/// An arc of usable phases, with the speeds at which satellites cross its start and its end.
 #[derive(Debug, Clone, Copy)]
 pub struct Stretch {
     pub arc: Arc,
@@ -25,9 +25,10 @@ pub struct Stretch {
 
 pub type Stretches = SmallVec<[Stretch; 1]>;
 
-/// One entry for each longitude of the node, going east.
+/// A sweep: the usable phases of a plane at evenly spaced longitudes of its node, going east.
 pub type NodeSweep = Vec<Stretches>;
 
+/// Turns arcs into stretches whose crossing speeds are zero, for counts that need no rates.
 pub fn still(arcs: Arcs) -> Stretches {
     arcs.into_iter().map(|arc| Stretch { arc, crossing_rad_s: [0.0; 2] }).collect()
 }
@@ -39,37 +40,41 @@ struct NodeSample {
 }
 
 impl NodeSample {
+    /// Whether two samples have equally many arcs, and both or neither is the full circle.
     fn has_shape_of(&self, other: &Self) -> bool {
         self.arcs.len() == other.arcs.len()
             && arcs::is_full(&self.arcs) == arcs::is_full(&other.arcs)
     }
 }
 
-/// An arc's ends at one sample and at the next, in a phase that moves with the satellites.
+/// How an arc moves from one sample to the next, in a phase that moves with the satellites.
 #[derive(Clone, Copy)]
 struct Glide {
+    /// The arc's start and end, at the western sample and then at the eastern one.
     ends: [[f64; 2]; 2],
-    /// Its middle at the first sample, if it is in both.
+    /// The arc's middle at the western sample, if the arc was found again at the eastern one.
     followed: Option<f64>,
 }
 
-/// Samples all the way round and back to the first, with more crowded round each place where an arc
-/// appears, vanishes or splits. Arcs can then be followed from each sample to the next.
+/// Samples of the usable phases at longitudes all the way round and back to the first. Extra
+/// samples crowd around each longitude where an arc appears, vanishes or splits, so that arcs can
+/// be followed from each sample to the next.
 pub struct Chain {
     samples: Vec<NodeSample>,
     /// The satellites' turns for each turn of the Earth under the node.
     turns: f64,
-    /// Where the evenly spread samples are among them, and the first of those again at the end.
+    /// The indices in `samples` of the evenly spaced ones, with the first of those again at the
+    /// end.
     regular_places: Vec<usize>,
 }
 
-/// Evenly spread, and offset by a share of a step.
+/// Returns evenly spaced longitudes around the circle, offset by a share of a step.
 pub fn nodes_rad(longitudes: usize, offset: f64) -> impl Iterator<Item = f64> {
     (0..longitudes).map(move |k| TAU / longitudes as f64 * (k as f64 + offset))
 }
 
 impl Chain {
-    /// Of the arcs that a function gives for each longitude of the node.
+    /// Samples the arcs that a function gives, all the way round the longitudes of the node.
     pub fn around(
         arcs: impl Fn(f64) -> Arcs,
         longitudes: usize,
@@ -87,6 +92,7 @@ impl Chain {
         )
     }
 
+    /// Closes the ring of regular samples, and bisects between neighbours that differ in shape.
     fn new(mut regular: Vec<NodeSample>, sample: impl Fn(f64) -> NodeSample, turns: f64) -> Self {
         fn close_in(
             west: &NodeSample,
@@ -113,6 +119,7 @@ impl Chain {
         Self { samples, turns, regular_places }
     }
 
+    /// Matches each arc of a sample with the nearest arc of the next sample to the east.
     fn glides(&self, west: &NodeSample, east: &NodeSample) -> SmallVec<[Glide; 2]> {
         let moving = |sample: &NodeSample, start: f64, length: f64| {
             [0.0, length].map(|along| start + along + self.turns * sample.node_rad)
@@ -144,8 +151,9 @@ impl Chain {
         west.arcs.iter().map(glide).collect()
     }
 
-    /// Shares out the distance that each end travels against the satellites among the regular
-    /// samples beside it.
+    /// Returns the sweep of the regular samples, with the speed at which satellites cross each
+    /// arc's ends. The distance that an end travels against the satellites between two regular
+    /// samples is shared out among those of the two that have the same shape.
     pub fn with_speeds(&self, samples_per_s: f64) -> NodeSweep {
         let longitudes = self.longitudes();
         let regular = self.regular_places[..longitudes].iter().map(|&place| &self.samples[place]);
@@ -181,31 +189,35 @@ impl Chain {
         self.regular_places.len() - 1
     }
 
-    /// What is added to a phase at a time, to give the phase that moves with the satellites. Time is
-    /// counted in steps, in each of which the node goes one longitude west, from the first.
+    /// Returns what must be added to a phase at a given time to give the phase that moves with the
+    /// satellites. Time is counted in steps, from when the node is at the first longitude; in each
+    /// step it moves one longitude west.
     pub fn phase_offset_rad(&self, steps: f64) -> f64 {
         let turned_rad = TAU * steps / self.longitudes() as f64;
         self.turns * (self.samples[0].node_rad + TAU - turned_rad)
     }
 
-    /// The time in the first turn at which the node has a longitude.
+    /// Returns the time in the first turn, in steps, at which the node has a given longitude.
     pub fn steps_until(&self, node_rad: f64) -> f64 {
         let steps = self.longitudes() as f64;
         ((self.samples[0].node_rad - node_rad).rem_euclid(TAU) / TAU * steps).min(steps.next_down())
     }
 
-    /// The moving phases that are in view at some time between two shares of a step.
+    /// Returns the moving phases that are in view at some time between two shares of a step.
     pub fn swept_in(&self, step: usize, shares: [f64; 2]) -> Arcs {
         let cell = self.longitudes() - 1 - step;
         let samples = &self.samples[self.regular_places[cell]..=self.regular_places[cell + 1]];
         let first = &samples[samples.len() - 1];
-        let at_start = first.arcs.iter().filter(|_| shares[0] == 0.0);
-        let mut swept: Arcs = at_start.map(|arc| arc.turned(self.turns * first.node_rad)).collect();
+        let mut swept: Arcs = if shares[0] == 0.0 {
+            first.arcs.iter().map(|arc| arc.turned(self.turns * first.node_rad)).collect()
+        } else {
+            Arcs::new()
+        };
         let mut left_rad = shares.map(|share| share * TAU / self.longitudes() as f64);
         for pair in samples.windows(2).rev() {
             let width_rad = pair[1].node_rad - pair[0].node_rad;
             if left_rad[1] > 0.0 && left_rad[0] <= width_rad && !pair[0].arcs.is_empty() {
-                let parts = left_rad.map(|own_rad| (own_rad / width_rad).clamp(0.0, 1.0));
+                let parts = left_rad.map(|ahead_rad| (ahead_rad / width_rad).clamp(0.0, 1.0));
                 for Glide { ends: [west, east], .. } in self.glides(&pair[0], &pair[1]) {
                     let [from, to] = parts
                         .map(|part| [0, 1].map(|end| east[end] + (west[end] - east[end]) * part));
@@ -213,7 +225,7 @@ impl Chain {
                     arcs::include(&mut swept, Arc::new(low, high - low));
                 }
             }
-            left_rad = left_rad.map(|own_rad| own_rad - width_rad);
+            left_rad = left_rad.map(|ahead_rad| ahead_rad - width_rad);
         }
         swept
     }

@@ -1,4 +1,4 @@
-//! Where along an orbit, or in one plane, a view can use a satellite.
+//! Finds where along an orbit, or in one plane, a view can use a satellite.
 
 pub mod arcs;
 pub mod chain;

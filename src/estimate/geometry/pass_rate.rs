@@ -1,5 +1,8 @@
-//! How often one satellite comes into view: the distance that the edges of the view travel against
-//! its ground track.
+//! How often one satellite comes into view.
+//!
+//! With a random node, the satellite's longitude at each point of its orbit is uniform. So the mean
+//! number of times that it crosses an edge of the view in one orbit is the distance in longitude
+//! that the edge travels against the ground track, divided by 2π.
 
 use std::array::from_fn;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
@@ -11,17 +14,18 @@ use crate::numeric::{signed_angle, smooth_step, trig, with_widest_instructions};
 use crate::orbit::Orbit;
 use crate::view::{LatitudeRing, Site, View};
 
-/// An even number of steps along each edge of the view.
+/// The number of steps along each edge of the view. It must be even.
 const EDGE_SAMPLES: usize = 20;
 
-/// A random perigee is averaged over so many arguments.
+/// The number of arguments that a random perigee is averaged over.
 const ARGUMENTS: u32 = 64;
-/// A step to one side of a place where a function jumps.
+/// A tiny step, which is taken to one side of a place where a function jumps.
 const HAIR: f64 = 1e-10;
 /// A site with a smaller cosine of latitude is at a pole.
 const POLE_COSINE: f64 = 1e-12;
 
-/// How often a second the satellite comes into view.
+/// Returns how many times a second the satellite comes into view. This is 1 / T in Rinehart and
+/// Robbins (1962), equation (7).
 pub fn passes_per_s(view: &View, orbit: &Orbit) -> f64 {
     let rates = orbit.rates();
     let turn_rad_s = rates.phase_rad_s + rates.perigee_rad_s;
@@ -38,15 +42,15 @@ pub fn passes_per_s(view: &View, orbit: &Orbit) -> f64 {
     orbit.perigee_argument_rad.map_or_else(any_argument, held)
 }
 
-/// Values along an edge, the last repeated to fill the vectors.
+/// Values along an edge, with the last one repeated to fill whole SIMD vectors.
 type EdgeSamples = [f64; (EDGE_SAMPLES + 1).next_multiple_of(8)];
 
 impl OrbitPath<'_> {
-    /// How far the boundary of the view moves against the ground track in one orbit, in longitude,
-    /// all edges together. `ground_turns` is the Earth's turn under the node for each turn of the
-    /// satellite.
+    /// Returns how far all the edges of the view move in longitude against the ground track in one
+    /// orbit. `ground_turns` is the Earth's turn under the node for each turn of the satellite.
     fn boundary_travel_rad(&self, ground_turns: f64) -> f64 {
-        let (mut travel_rad, mut polar_edges_rad) = (0.0, 0.0);
+        let mut travel_rad = 0.0;
+        let mut polar_edges_rad = 0.0;
         for (from, to) in self.pieces() {
             // The ends are left out by a hair: an exactly polar orbit jumps in longitude there.
             let anomaly = |k: usize| {
@@ -65,22 +69,26 @@ impl OrbitPath<'_> {
         travel_rad + polar_edges_rad * if self.orbit.is_circular() { 2.0 } else { 1.0 }
     }
 
-    /// On its way back a circular orbit meets the mirror image of each edge, so an edge's side
-    /// makes no difference.
+    /// Returns the travel of some edges over one piece of a circular orbit and its mirror image.
+    ///
+    /// The track's longitude from the node is atan2(cos i sin u, cos u), at inclination i and
+    /// argument of latitude u, less the Earth's turn. On its way back the orbit meets the mirror
+    /// image of each edge, so an edge's side makes no difference.
     fn circular_travel_rad(
         &self,
         edges: &[(&Site, f64)],
         anomalies: EdgeSamples,
         ground_turns: f64,
     ) -> f64 {
-        let (cos_tilt, mut track_rad) = (self.orbit.inclination_rad.cos(), EdgeSamples::default());
+        let cos_tilt = self.orbit.inclination_rad.cos();
+        let mut track_rad = EdgeSamples::default();
         let (sines, cosines) =
             (sines(anomalies), sines(anomalies.map(|anomaly_rad| FRAC_PI_2 - anomaly_rad.abs())));
         with_widest_instructions(
             #[inline(always)]
             || {
-                for (k, own_rad) in track_rad.iter_mut().enumerate() {
-                    *own_rad =
+                for (k, lon_rad) in track_rad.iter_mut().enumerate() {
+                    *lon_rad =
                         trig::atan2(cos_tilt * sines[k], cosines[k]) - ground_turns * anomalies[k];
                 }
             },
@@ -93,6 +101,7 @@ impl OrbitPath<'_> {
         edges.chunk_by(|a, b| std::ptr::eq(a.0, b.0)).map(both_ways).sum()
     }
 
+    /// Returns the travel of some edges over one piece of an ellipse.
     fn elliptical_travel_rad(
         &self,
         edges: &[(&Site, f64)],
@@ -114,8 +123,8 @@ impl OrbitPath<'_> {
         edges.iter().map(along).sum()
     }
 
-    /// A site at a pole sees a whole ring or none of it, so the length in view jumps at its cap's
-    /// edge.
+    /// Returns how far the edges jump at an anomaly. A site at a pole sees a whole ring or none of
+    /// it, so the length in view jumps at the edge of its cap.
     fn jump_rad(&self, anomaly_rad: f64) -> f64 {
         if self.view.all().iter().all(|site| site.observer.cos_lat > POLE_COSINE) {
             return 0.0;
@@ -126,7 +135,8 @@ impl OrbitPath<'_> {
         (after - before).abs() * if before > 0.0 && after > 0.0 { 0.5 } else { 1.0 }
     }
 
-    /// The site, and its west (-1) or east (1) side, that forms each end of the arcs in view.
+    /// Returns the site that forms each end of a ring's arcs in view, with its side: west (-1) or
+    /// east (1).
     fn edges(&self, ring: LatitudeRing) -> SmallVec<[(&Site, f64); 4]> {
         let ends = self
             .in_view(ring)
@@ -146,11 +156,12 @@ impl OrbitPath<'_> {
     }
 }
 
-/// The distance that a smooth function travels up and down, from parabolas through its samples
-/// three at a time.
+/// Returns the total variation of a smooth function: the distance that it travels up and down. It
+/// comes from parabolas through the samples, three at a time.
 fn variation(samples: EdgeSamples) -> f64 {
     let across = |three: &[f64]| {
-        let (slope, bend) = ((three[2] - three[0]) / 2.0, (three[2] + three[0]) / 2.0 - three[1]);
+        let slope = (three[2] - three[0]) / 2.0;
+        let bend = (three[2] + three[0]) / 2.0 - three[1];
         if slope.abs() >= 2.0 * bend.abs() {
             return 2.0 * slope.abs();
         }

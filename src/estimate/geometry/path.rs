@@ -13,10 +13,12 @@ use crate::numeric::{find_roots, signed_angle, trig, with_widest_instructions};
 use crate::orbit::Orbit;
 use crate::view::{LatitudeRing, Site, View};
 
-/// Over half an ellipse, so that each root's function is close to a parabola over two steps.
+/// The steps of a search for roots over half an ellipse. Each function that is searched is then
+/// close to a parabola over two steps.
 const ELLIPSE_STEPS: usize = 96;
+/// The fewest steps of a search for crossings within one span of an ellipse.
 const FEWEST_CROSSING_STEPS: usize = 6;
-/// Anything shorter is rounding between two breaks at one place.
+/// A shorter piece is only the rounding error between two breaks at one place, and is dropped.
 const SHORTEST_PIECE_RAD: f64 = 1e-13;
 /// Sites closer than this in longitude are on one meridian.
 const ONE_MERIDIAN_RAD: f64 = 1e-7;
@@ -29,11 +31,11 @@ pub struct OrbitPath<'a> {
     sin_tilt: f64,
 }
 
-/// Of the anomalies of a circular orbit's path.
+/// Returns the sines of anomalies on a circular orbit's path, which lie between −π/2 and π/2.
 pub fn sines<const N: usize>(mut anomalies_rad: [f64; N]) -> [f64; N] {
     with_widest_instructions(
         #[inline(always)]
-        || anomalies_rad.iter_mut().for_each(|each| *each = trig::sin_of_acute(*each)),
+        || anomalies_rad.iter_mut().for_each(|angle| *angle = trig::sin_of_acute(*angle)),
     );
     anomalies_rad
 }
@@ -45,7 +47,7 @@ impl<'a> OrbitPath<'a> {
         Self { view, orbit, sin_tilt: orbit.inclination_rad.sin() }
     }
 
-    /// The longitudes of a ring that the view can use.
+    /// Returns the longitudes of a ring that the view can use.
     pub fn in_view(&self, ring: LatitudeRing) -> Arcs {
         self.view.combine(|_, site| {
             let half_rad = site.cut(ring).half_width_rad();
@@ -71,6 +73,8 @@ impl<'a> OrbitPath<'a> {
         self.orbit.perigee_argument_rad.unwrap_or(0.0)
     }
 
+    /// Returns the ring of latitude at a true anomaly. The sine of its latitude is sin i sin u, at
+    /// inclination i and argument of latitude u, by the spherical law of sines.
     pub fn ring(&self, anomaly_rad: f64) -> LatitudeRing {
         let radius_km = if self.orbit.is_circular() {
             self.orbit.semi_major_km
@@ -80,14 +84,15 @@ impl<'a> OrbitPath<'a> {
         LatitudeRing::new(radius_km, self.sin_tilt * (anomaly_rad + self.argument_rad()).sin())
     }
 
-    /// Of a site's cuts, at these sines of a circular orbit's anomaly.
+    /// Returns the half widths of the arcs that a site sees, at these sines of a circular orbit's
+    /// anomaly.
     #[inline]
     pub fn half_widths_rad<const N: usize>(&self, site: &Site, sines: [f64; N]) -> [f64; N] {
         site.half_widths_rad(self.orbit.semi_major_km, sines.map(|sine| self.sin_tilt * sine))
     }
 
-    /// The stretches of the orbit that are in view from some longitude, over each of which the
-    /// integrand is smooth.
+    /// Returns the ranges of anomaly that are in view from some longitude. The length in view is
+    /// smooth over each of them.
     pub fn pieces(&self) -> SmallVec<[(f64, f64); 8]> {
         let mut breaks = self.arc_breaks();
         breaks.sort_unstable_by(f64::total_cmp);
@@ -105,7 +110,8 @@ impl<'a> OrbitPath<'a> {
         spans.filter(|(from, to)| self.is_in_view(self.ring((from + to) / 2.0))).collect()
     }
 
-    /// The path's ends, and where a site's arc begins or closes into a full circle.
+    /// Returns the anomalies of the path's ends, and those where a site's arc begins or closes into
+    /// a full circle.
     fn arc_breaks(&self) -> Anomalies {
         if self.orbit.is_circular() {
             let top_km = self.orbit.semi_major_km * self.sin_tilt;
@@ -131,14 +137,15 @@ impl<'a> OrbitPath<'a> {
         breaks
     }
 
-    /// Adds where two sites' arcs cross, within a span in which no arc begins or closes.
+    /// Adds the anomalies at which the ends of two sites' arcs cross, within a span in which no arc
+    /// begins or closes.
     fn add_crossings(&self, from: f64, to: f64, crossings: &mut Anomalies) {
         let middle = self.ring((from + to) / 2.0);
         let mut partial = SmallVec::<[&Site; 4]>::new();
         let margin = self.view.combine(|_, site| {
             let cut = site.cut(middle);
             partial.extend(cut.is_partial().then_some(site));
-            // A margin, unlike a truth, has every gateway looked at.
+            // Combining numbers visits every gateway, where combining booleans would stop early.
             if cut.is_empty() { f64::NEG_INFINITY } else { 0.0 }
         });
         if margin < 0.0 {
@@ -175,15 +182,20 @@ impl<'a> OrbitPath<'a> {
     }
 }
 
-/// Zero where an end of one site's arc meets an end of the other's.
+/// Returns a function of the ring that is zero where an end of one site's arc meets an end of the
+/// other's.
+///
+/// At an end of a site's arc, supply · cos λ = need, with λ counted from the site's meridian. The
+/// function follows from setting the two ends equal, expanding the cosine of the difference of
+/// longitudes, and squaring.
 fn ends_apart(ring: LatitudeRing, a: &Site, b: &Site, (sin_apart, cos_apart): (f64, f64)) -> f64 {
-    let (own, other) = (a.cut(ring), b.cut(ring));
-    let along = other.need_km * a.observer.cos_lat - own.need_km * b.observer.cos_lat * cos_apart;
+    let (cut_a, cut_b) = (a.cut(ring), b.cut(ring));
+    let along = cut_b.need_km * a.observer.cos_lat - cut_a.need_km * b.observer.cos_lat * cos_apart;
     // On one meridian the square would touch zero without crossing it.
     if sin_apart.abs() < ONE_MERIDIAN_RAD {
         return along;
     }
     along * along
         - (b.observer.cos_lat * sin_apart).powi(2)
-            * (own.supply_km * own.supply_km - own.need_km * own.need_km)
+            * (cut_a.supply_km * cut_a.supply_km - cut_a.need_km * cut_a.need_km)
 }

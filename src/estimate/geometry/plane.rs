@@ -11,15 +11,16 @@ use crate::numeric::{Vector, cross, dot, find_roots, find_roots_among, norm};
 use crate::orbit::{Orbit, Rates};
 use crate::view::{Cap, Radar, Site, Sloped, Usable, View};
 
-/// On the ellipsoid the pivot and the cap's size change a little as a site turns, and more as it or
-/// the perigee moves. A narrowing is enlarged by these factors to cover that.
+/// The factor by which a narrowing is enlarged when sites only turn about the Earth's axis. On the
+/// ellipsoid, the pivot and the cap's size change a little as they do.
 const TURNING_SPARE: f64 = 1.02;
+/// The larger factor that is used when a site or the perigee moves as well.
 const MOVING_SPARE: f64 = 1.1;
-/// The height above a cap's floor is close to a parabola over two of so many steps round an
-/// ellipse.
+/// The steps of a search for roots round an ellipse. The height above a cap's floor is close to a
+/// parabola over two of them.
 const ELLIPSE_STEPS: usize = 48;
 
-/// The true anomaly at the ends of those steps, with its sine and cosine.
+/// The true anomaly at the ends of each step round an ellipse, with its sine and cosine.
 static ELLIPSE_ANOMALIES: LazyLock<[(f64, (f64, f64)); ELLIPSE_STEPS + 1]> = LazyLock::new(|| {
     std::array::from_fn(|step| TAU * step as f64 / ELLIPSE_STEPS as f64)
         .map(|anomaly_rad| (anomaly_rad, anomaly_rad.sin_cos()))
@@ -29,29 +30,32 @@ static ELLIPSE_ANOMALIES: LazyLock<[(f64, (f64, f64)); ELLIPSE_STEPS + 1]> = Laz
 /// and the site lie. A negative turn widens it.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Narrowing {
-    /// Of all sites about the Earth's axis.
+    /// How far all the sites may turn about the Earth's axis.
     pub turn_rad: f64,
-    /// Of a region's point, in any direction.
+    /// How far a region's point may move, in any direction.
     pub roam_rad: f64,
-    /// Of the orbit within its own plane, as its perigee moves.
+    /// How far the orbit may turn within its own plane, as its perigee moves.
     pub perigee_rad: f64,
 }
 
 impl Narrowing {
+    /// Returns how far one site of a view may move. Only a region's point moves at all.
     fn roam_of(&self, view: &View, index: usize) -> f64 {
         if view.is_region_point(index) { self.roam_rad } else { 0.0 }
     }
 
+    /// Returns the narrowed cap of one site of a view.
     fn cap<'a>(&self, view: &'a View, index: usize) -> Cap<'a> {
-        let (site, roam_rad) = (&view.all()[index], self.roam_of(view, index));
+        let site = &view.all()[index];
+        let roam_rad = self.roam_of(view, index);
         let spare =
             if roam_rad > 0.0 || self.perigee_rad != 0.0 { MOVING_SPARE } else { TURNING_SPARE };
         let turn_rad = self.turn_rad * (site.observer.cos_lat + roam_rad).min(1.0);
         Cap::new(site, (turn_rad + roam_rad + self.perigee_rad) * spare)
     }
 
-    /// The turn of the orbit that a site's further conditions must outlast. Moving a site counts as
-    /// one, since `View::over_cell` has allowed for the difference.
+    /// Returns the turn of the orbit throughout which a site's further conditions must hold. Moving
+    /// the site counts as such a turn, since `View::over_cell` has allowed for the difference.
     fn further_turn_rad(&self, view: &View, index: usize) -> f64 {
         self.turn_rad + self.perigee_rad + self.roam_of(view, index) * MOVING_SPARE
     }
@@ -59,8 +63,8 @@ impl Narrowing {
 
 /// Whether a geostationary satellite is in view, with a region's point anywhere within `roam_rad`.
 pub fn sees_slot(view: &View, orbit: &Orbit, lon_rad: f64, roam_rad: f64) -> bool {
-    let (radius_km, narrowing) =
-        (orbit.semi_major_km, Narrowing { roam_rad, ..Narrowing::default() });
+    let radius_km = orbit.semi_major_km;
+    let narrowing = Narrowing { roam_rad, ..Narrowing::default() };
     let position_km = [lon_rad.cos(), lon_rad.sin(), 0.0].map(|part| part * radius_km);
     view.combine(|index, site| {
         if narrowing.roam_of(view, index) == 0.0 {
@@ -74,21 +78,23 @@ pub fn sees_slot(view: &View, orbit: &Orbit, lon_rad: f64, roam_rad: f64) -> boo
     })
 }
 
-/// What one call of [`phases_in_view`] takes, in the meter's unit.
+/// Returns the work of one call of [`phases_in_view`], in the meter's unit.
 pub fn look_work(view: &View, orbit: &Orbit) -> usize {
     let sites: f64 = view.all().iter().map(|site| site.properties().relative_work).sum();
     sites as usize + if orbit.is_circular() { 0 } else { view.all().len() * ELLIPSE_STEPS / 2 }
 }
 
-/// The mean anomalies that are in view. The orbit's perigee must be held.
+/// Returns the mean anomalies that are in view, with the node at a given longitude. The orbit's
+/// perigee must be held.
 pub fn phases_in_view(view: &View, orbit: &Orbit, node_lon_rad: f64, narrowing: Narrowing) -> Arcs {
     Tilted::new(orbit).phases_in_view(view, node_lon_rad, narrowing)
 }
 
-/// An orbit with the trigonometry of its inclination and its perigee done.
+/// An orbit with the trigonometry of its inclination and its perigee done once, for use at many
+/// longitudes of its node.
 pub struct Tilted<'a> {
     orbit: &'a Orbit,
-    /// Those of [`OrbitPlane`], with the node at longitude zero.
+    /// The axes of its [`OrbitPlane`] when the node is at longitude zero.
     axes: [Vector; 2],
 }
 
@@ -100,8 +106,10 @@ impl<'a> Tilted<'a> {
         Self { orbit, axes: [axis(cos, sin), axis(-sin, cos)] }
     }
 
+    /// Returns the mean anomalies that are in view, with the node at a given longitude.
     pub fn phases_in_view(&self, view: &View, node_lon_rad: f64, narrowing: Narrowing) -> Arcs {
-        let (orbit, (sin, cos)) = (self.orbit, node_lon_rad.sin_cos());
+        let orbit = self.orbit;
+        let (sin, cos) = node_lon_rad.sin_cos();
         let axes = self.axes.map(|[x, y, z]| [x * cos - y * sin, x * sin + y * cos, z]);
         let plane = OrbitPlane { orbit, axes };
         let in_cap = |index: usize, site: &Site| {
@@ -128,15 +136,17 @@ impl<'a> Tilted<'a> {
     }
 }
 
+/// An orbit whose node is at a given longitude.
 struct OrbitPlane<'a> {
     orbit: &'a Orbit,
-    /// Towards the perigee, which on a circle is the ascending node, and a quarter of a turn on.
+    /// Unit vectors, fixed to the Earth, towards the perigee and a quarter of a turn on from it. On
+    /// a circle the perigee is the ascending node.
     axes: [Vector; 2],
 }
 
 impl OrbitPlane<'_> {
-    /// The eccentric anomalies that are usable. Trimming takes far longer than a cap does, so only
-    /// what the caps leave together is trimmed.
+    /// Returns the eccentric anomalies that are usable, where some sites have further conditions.
+    /// Trimming takes far longer than a cap does, so only what the caps leave together is trimmed.
     fn trimmed(
         &self,
         view: &View,
@@ -152,13 +162,13 @@ impl OrbitPlane<'_> {
             return in_caps;
         }
         view.combine(|index, site| {
-            let own = in_cap(index, site);
+            let in_own_cap = in_cap(index, site);
             if site.further.is_empty() {
-                return own;
+                return in_own_cap;
             }
             let turn_rad = narrowing.further_turn_rad(view, index);
             Trimmer::new(site, self.orbit, self.axes, turn_rad)
-                .clear_parts(&own.and(in_caps.clone()))
+                .clear_parts(&in_own_cap.and(in_caps.clone()))
         })
     }
 
@@ -170,21 +180,26 @@ impl OrbitPlane<'_> {
         }
     }
 
-    /// The radius and the position, from the sine and the cosine of a true anomaly.
+    /// Returns the radius and the position, from the sine and the cosine of a true anomaly.
     #[inline(always)]
     fn position_at_km(&self, (sin, cos): (f64, f64)) -> (f64, Vector) {
-        let (radius_km, [first, second]) = (self.orbit.radius_at_cosine_km(cos), self.axes);
+        let radius_km = self.orbit.radius_at_cosine_km(cos);
+        let [first, second] = self.axes;
         (
             radius_km,
             std::array::from_fn(|axis| radius_km * (cos * first[axis] + sin * second[axis])),
         )
     }
 
-    /// On a sphere the cap is cut off by a plane, which meets the orbit in closed form. On the
-    /// ellipsoid the cut is curved very slightly, and is replaced by its tangent plane at each end
-    /// in turn.
+    /// Returns the arc of a circular orbit that lies in a cap, if any does.
+    ///
+    /// On a sphere the cap is cut off by a plane, so the arc is where a cos u + b sin u ≥ level,
+    /// which has a closed form. Here u is the angle from the node, and a and b are the parts of the
+    /// site's vertical along the two axes. On the ellipsoid the cut is curved very slightly, and is
+    /// replaced by its tangent plane at each end in turn.
     fn on_circle(&self, cap: &Cap) -> Option<Arc> {
-        let (radius_km, [node, top]) = (self.orbit.semi_major_km, self.axes);
+        let radius_km = self.orbit.semi_major_km;
+        let [node, top] = self.axes;
         let (a, b) = (dot(cap.site.observer.up, node), dot(cap.site.observer.up, top));
         let top_km = radius_km * top[2];
         // The condition a·cos + b·sin ≥ level, as it is near a given sine of the angle from the
@@ -215,14 +230,13 @@ impl OrbitPlane<'_> {
         (length > 0.0 && (length < 1.5 * PI || nearest.1 < 0.0)).then(|| Arc::new(start, length))
     }
 
-    /// The position, and the velocity against the ground.
+    /// Returns the position at a true anomaly, and the velocity against the ground.
     fn state_km(&self, rates: Rates, anomaly_rad: f64) -> (Vector, Vector) {
-        let (orbit, (sin, cos)) = (self.orbit, anomaly_rad.sin_cos());
+        let orbit = self.orbit;
+        let (sin, cos) = anomaly_rad.sin_cos();
         let (radius_km, position_km) = self.position_at_km((sin, cos));
-        let (anomaly_rad_s, ahead_km) = (
-            rates.phase_rad_s / orbit.dwell(radius_km),
-            cross(cross(self.axes[0], self.axes[1]), position_km),
-        );
+        let anomaly_rad_s = rates.phase_rad_s / orbit.dwell(radius_km);
+        let ahead_km = cross(cross(self.axes[0], self.axes[1]), position_km);
         let growth_per_s =
             anomaly_rad_s * orbit.eccentricity * sin / (1.0 + orbit.eccentricity * cos);
         let ground_km_s = cross([0.0, 0.0, rates.ground_rad_s()], position_km);
@@ -232,7 +246,8 @@ impl OrbitPlane<'_> {
         (position_km, velocity_km_s)
     }
 
-    /// The radar's looks within these arcs, each as a very short arc.
+    /// Returns the radar's looks within some arcs of true anomaly, each as a very short arc. A look
+    /// comes where the range to the site stops falling.
     fn looks(&self, site: &Site, radar: Radar, within: &Arcs) -> Arcs {
         if within.is_empty() {
             return Arcs::new();
@@ -259,13 +274,17 @@ impl OrbitPlane<'_> {
         looks
     }
 
+    /// Returns the true anomalies of an ellipse that lie in a cap, from a search for the roots of
+    /// the height above its floor.
     fn on_ellipse(&self, cap: &Cap) -> Arcs {
         let spare = |sin_cos: (f64, f64)| {
             let (radius_km, position_km) = self.position_at_km(sin_cos);
             cap.spare_km(radius_km, position_km) / radius_km
         };
-        let samples = ELLIPSE_ANOMALIES.iter().map(|&(anomaly_rad, own)| (anomaly_rad, spare(own)));
-        let (mut above, mut opened) = (Arcs::new(), (spare((0.0, 1.0)) >= 0.0).then_some(0.0));
+        let samples =
+            ELLIPSE_ANOMALIES.iter().map(|&(anomaly_rad, sin_cos)| (anomaly_rad, spare(sin_cos)));
+        let mut above = Arcs::new();
+        let mut opened = (spare((0.0, 1.0)) >= 0.0).then_some(0.0);
         let at_root = |root: f64| match opened.take() {
             Some(start) => arcs::include(&mut above, Arc::new(start, root - start)),
             None => opened = Some(root),

@@ -7,17 +7,18 @@ use crate::numeric::{RulePoints, integrate, point_by_point};
 use crate::orbit::Orbit;
 use crate::view::{Site, View};
 
-/// On the Gauss rule's error in p. The Kronrod value that is used is within 1e-9 of the closed
-/// forms.
+/// The tolerance on the Gauss rule's error in p. The Kronrod value, which is the one used, is
+/// within 1e-9 of the closed forms.
 const TOLERANCE: f64 = 2e-7;
-/// An ellipse's dwell makes the integrand less smooth, and the rule's estimate of its error less
-/// safe.
+/// The factor on that tolerance for an ellipse, whose changing speed makes the integrand less
+/// smooth, and the rule's estimate of its error less safe.
 const ELLIPSE_TIGHTENING: f64 = 1e-3;
-/// p has kinks against the radius, so that integral starts from several pieces.
+/// The number of pieces that the integral over the radius starts from, since p has kinks in it.
 const RADIUS_PIECES: u32 = 8;
 const RADIUS_TOLERANCE: f64 = 1e-10;
 
-/// p, for a view with a closed form and an orbit that is not a slot.
+/// Returns p, for an orbit that is not a geostationary slot. Only the sites' caps are counted, so
+/// it is exact for a view with a closed form, and an upper bound for any other.
 pub fn chance_in_view(view: &View, orbit: &Orbit) -> f64 {
     if orbit.perigee_argument_rad.is_some() {
         return OrbitPath::new(view, *orbit).chance();
@@ -41,6 +42,9 @@ pub fn chance_in_view(view: &View, orbit: &Orbit) -> f64 {
 }
 
 impl OrbitPath<'_> {
+    /// Returns p = ∫ L dM / (2π)² over one orbit, where M is the mean anomaly and L is the length
+    /// in view of the satellite's ring of latitude. This follows from M and the node's longitude
+    /// being independent and uniform.
     fn chance(&self) -> f64 {
         let is_circular = self.orbit.is_circular();
         let weighted_length = |anomaly_rad: f64| {
@@ -71,14 +75,13 @@ impl OrbitPath<'_> {
             .clamp(0.0, 1.0)
     }
 
-    /// Two arcs can meet at both their ends.
+    /// Returns the length of each ring that both sites of a link see. Their two arcs can overlap at
+    /// both ends.
     #[inline]
     fn link_lengths_rad(&self, first: &Site, second: &Site, sines: RulePoints) -> RulePoints {
-        let (a, b, apart) = (
-            self.half_widths_rad(first, sines),
-            self.half_widths_rad(second, sines),
-            (first.observer.lon_rad - second.observer.lon_rad).abs(),
-        );
+        let a = self.half_widths_rad(first, sines);
+        let b = self.half_widths_rad(second, sines);
+        let apart = (first.observer.lon_rad - second.observer.lon_rad).abs();
         std::array::from_fn(|k| {
             let (a, b) = (a[k], b[k]);
             ((a + b - apart).max(0.0) + (a + b + apart - TAU).max(0.0)).min(2.0 * a.min(b))

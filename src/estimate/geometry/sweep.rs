@@ -1,5 +1,5 @@
-//! The usable phases of a plane at evenly spread longitudes of its node, as the Earth turns under
-//! it.
+//! Sweeps: the usable phases of a plane at evenly spaced longitudes of its node, as the Earth turns
+//! under it.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -17,39 +17,46 @@ use crate::orbit::Orbit;
 use crate::sky::Interval;
 use crate::view::{Usable, View};
 
-/// A random perigee is averaged over this many arguments, which share the longitudes between them.
+/// The number of arguments that a random perigee is averaged over.
 const ARGUMENTS: usize = 24;
+/// The sweep of each of those arguments has this many times fewer longitudes than usual.
 const THINNING_PER_ARGUMENT: usize = 8;
-/// Over a cap's half angle, this puts about 150 longitudes across the cap.
+/// Dividing this by a cap's half angle gives the number of longitudes that puts about 150 across
+/// it.
 const LONGITUDES_BY_CAP_RAD: f64 = 450.0;
-/// The fewest keep the averages good to about 1e-4, and the most bound the time that a tiny cap
-/// takes.
+/// The usual range of the number of longitudes. The fewest keep the averages good to about 1e-4,
+/// and the most bound the time that a tiny cap takes.
 const LONGITUDES: (f64, f64) = (2048.0, 16_384.0);
-/// A narrow footprint gets more all the same, so that about five cross it and none of its passes is
-/// stepped over.
+/// Dividing this by a cap's half angle gives the fewest longitudes for a very narrow cap, even
+/// beyond the usual range. About five then cross it, so none of its passes is stepped over.
 const LEAST_BY_CAP_RAD: f64 = 16.0;
 const MOST_FOR_NARROW_CAP: f64 = 262_144.0;
 
+/// The fewest longitudes between one plane of a formation and the next.
 const FEWEST_PER_PLANE: usize = 8;
-/// With some fifty moments or more, these keep the average good to about 1e-3.
+/// The number of longitudes from which a wait starts, in each class of sunlight. With some fifty
+/// classes or more, these keep the average good to about 1e-3.
 const STARTS_PER_MOMENT: usize = 192;
 
-/// Places that differ a little then take the same longitudes, and can share their stations' sweeps.
+/// The number of longitudes is rounded up to a multiple of this. Places that differ a little then
+/// take the same longitudes, and can share their stations' sweeps.
 const LONGITUDES_STEP: usize = 256;
-/// What downlinks see is kept for no more longitudes than this, which take a megabyte or two.
+/// The most longitudes for which sightings are cached. That many take a megabyte or two.
 const MOST_KEPT_LONGITUDES: usize = 4200;
 
-/// The figures of a held orbit, and its longitudes.
+/// A cache key made of the bits of a held orbit's elements and offset, and the number of
+/// longitudes.
 type SweepKey = ([u64; 5], usize);
 
-/// What one view gets within its wait from the last few orbits. Planes that differ only in their
-/// nodes share it.
+/// A cache of what one view gets within its wait from the last few orbits. Planes that differ only
+/// in their nodes share an entry.
 pub type KeptWaits = Cache<SweepKey, Arc<WaitAhead>, 4>;
 
 /// The stations that a service delivers to. What they see is the same for all of its places.
 pub struct Downlinks {
     pub view: View,
-    /// It has room for one random perigee.
+    /// What the stations see of each orbit. It has room for all the arguments of one random
+    /// perigee.
     sightings: Cache<SweepKey, Arc<Sightings>, { ARGUMENTS + 1 }>,
 }
 
@@ -59,19 +66,18 @@ impl Downlinks {
     }
 }
 
-/// What is asked about a view.
+/// What a sweep works out about a view.
 #[derive(Clone)]
 pub enum Detail {
+    /// Only the phases that are in view.
     Shares,
-    /// Also how often satellites come and go.
+    /// The phases that are in view, and how often satellites enter and leave them.
     Rates,
-    /// A satellite counts if it is in view at some time within this many seconds.
+    /// The phases that are in view at some time within this many seconds.
     Within(f64),
-    /// And only if one of these then sees it too, or does so at once, within the same time.
-    Delivered {
-        wait_s: f64,
-        to: Arc<Downlinks>,
-    },
+    /// The phases that are in view, and are then or at once seen by a downlink, all within the
+    /// wait.
+    Delivered { wait_s: f64, to: Arc<Downlinks> },
 }
 
 impl Detail {
@@ -82,8 +88,8 @@ impl Detail {
         }
     }
 
-    /// A sketch has one longitude in so many. With a wait they are also its steps of time, so it
-    /// needs more.
+    /// Returns the factor by which a sketch has fewer longitudes. With a wait the longitudes are
+    /// also the steps of time, so more of them are kept.
     pub fn sketch_thinning(&self) -> usize {
         if self.wait_s().is_some() { 4 } else { 8 }
     }
@@ -93,7 +99,8 @@ impl Detail {
     }
 }
 
-/// How many longitudes resolve this view. It is a multiple of `multiple_of`.
+/// Returns how many longitudes a sweep needs to resolve a view, with `thinning` times fewer for a
+/// sketch. The number is a multiple of `multiple_of`.
 pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32, thinning: usize) -> usize {
     let radius_km = orbit.perigee_radius_km();
     let smallest_rad =
@@ -107,7 +114,7 @@ pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32, thinning: usize)
     shared.next_multiple_of(multiple_of as usize).max(FEWEST_PER_PLANE * multiple_of as usize)
 }
 
-/// What a sweep takes, in the meter's unit.
+/// Returns the work of sweeping an orbit, in the meter's unit.
 pub fn work(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail) -> usize {
     // Following arcs from one longitude to the next takes a few looks' time.
     const FOLLOWING_WORK: usize = 6;
@@ -120,7 +127,7 @@ pub fn work(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail) -> u
     longitudes * held_orbits(orbit).len() * (looking + trimming + following + delivering)
 }
 
-/// One sweep for each argument of perigee that the orbit is averaged over.
+/// Returns one sweep for each argument of perigee that the orbit is averaged over.
 pub fn sweeps(
     view: &View,
     orbit: &Orbit,
@@ -132,18 +139,20 @@ pub fn sweeps(
         .at_random(orbit, longitudes)
 }
 
+/// Makes the sweeps of one view.
 pub struct Sweeper<'a> {
     pub view: &'a View,
     pub detail: &'a Detail,
     pub meter: &'a Meter,
-    /// Of this view and detail alone.
+    /// A cache that must be used for this view and this detail alone.
     pub kept: &'a KeptWaits,
-    /// The downlinks of the view's rules, where other places have the same.
+    /// The downlinks of the view's rules, if they and their cache are shared with other places.
     pub shared: Option<&'a Downlinks>,
 }
 
 impl Sweeper<'_> {
-    /// See [`sweeps`].
+    /// Returns the sweeps for a random node: one for each argument of perigee that the orbit is
+    /// averaged over.
     pub fn at_random(&self, orbit: &Orbit, longitudes: usize) -> Vec<NodeSweep> {
         let Self { view, detail, meter, .. } = *self;
         let ground_rad_s = orbit.rates().ground_rad_s();
@@ -166,6 +175,8 @@ impl Sweeper<'_> {
         held_orbits(orbit).into_iter().map(sweep).collect()
     }
 
+    /// Prepares the usable phases of a view, with the sightings of its downlinks if it has a
+    /// latency.
     fn usable<'u>(
         &self,
         view: &'u View,
@@ -178,11 +189,11 @@ impl Sweeper<'_> {
                 let chain = self.chain(&downlink.stations, orbit, *held, longitudes);
                 Arc::new(Sightings::new(chain, orbit.nodal_day_s(), downlink.within_s))
             };
-            match self.shared.filter(|_| longitudes <= MOST_KEPT_LONGITUDES) {
-                Some(to) => {
+            match self.shared {
+                Some(to) if longitudes <= MOST_KEPT_LONGITUDES => {
                     to.sightings.get_or(self.meter, sweep_key(*held, longitudes), sightings)
                 }
-                None => sightings(),
+                _ => sightings(),
             }
         });
         UsablePhases::new(view, (orbit, held), own_longitudes, downlinks, self.meter)
@@ -194,6 +205,8 @@ impl Sweeper<'_> {
         Chain::around(arcs, longitudes, held.1, usable.turns(), self.meter)
     }
 
+    /// Returns what the view gets within its wait from one held orbit, from the cache if it is
+    /// there.
     fn wait_ahead(&self, orbit: &Orbit, held: Held, longitudes: usize) -> Arc<WaitAhead> {
         let Self { view, detail, meter, kept, .. } = *self;
         let wait_s = detail.wait_s().unwrap_or(0.0);
@@ -216,15 +229,17 @@ impl Sweeper<'_> {
         })
     }
 
-    /// The same for each class of sunlight, counting only what comes into view in that. The classes
-    /// share the longitudes out among themselves, each taking a multiple of `multiple_of`.
+    /// Returns the sweeps for a random node in each class of sunlight, counting only what comes
+    /// into view in that class's sunlight. The classes share the longitudes out among themselves,
+    /// and each takes a multiple of `multiple_of`.
     pub fn sunlit(
         &self,
         orbit: &Orbit,
         [longitudes, multiple_of]: [usize; 2],
         moments: &Moments,
     ) -> Vec<Vec<NodeSweep>> {
-        let (held, mut by_class) = (held_orbits(orbit), vec![Vec::new(); moments.classes_s.len()]);
+        let held = held_orbits(orbit);
+        let mut by_class = vec![Vec::new(); moments.classes_s.len()];
         let wanted = if by_class.len() == 1 { longitudes } else { STARTS_PER_MOMENT / held.len() };
         let starts = wanted.next_multiple_of(multiple_of).max(FEWEST_PER_PLANE * multiple_of);
         for held in held {
@@ -243,8 +258,9 @@ impl Sweeper<'_> {
         by_class
     }
 
-    /// For each moment, sweeps that begin at the longitude that a plane's node has then, and go
-    /// round in so many `divisions`. The node has `node_lon_rad` as the window starts.
+    /// Returns the sweeps of each moment, for a plane whose node is known. Each begins at the
+    /// longitude that the node has at that moment, and goes round in `divisions` steps. The node is
+    /// at `node_lon_rad` when the window starts.
     pub fn clocked(
         &self,
         orbit: &Orbit,
@@ -293,23 +309,25 @@ fn sweep_key(held: Held, longitudes: usize) -> SweepKey {
     (figures.map(f64::to_bits), longitudes)
 }
 
-/// What a further view leaves of these sweeps' shares.
+/// Returns the phases of these sweeps that a further view can also use. The result has no rates.
 pub fn narrowed(sweeps: &[NodeSweep], view: &View, orbit: &Orbit) -> Vec<NodeSweep> {
     let narrow = |(sweep, (held, offset)): (&NodeSweep, (Orbit, f64))| {
-        let (tilted, step_rad) = (Tilted::new(&held), TAU / sweep.len() as f64);
+        let tilted = Tilted::new(&held);
+        let step_rad = TAU / sweep.len() as f64;
         let shared = |(k, stretches): (usize, &Stretches)| {
             let known: Arcs = stretches.iter().map(|stretch| stretch.arc).collect();
-            let own = || {
+            let in_further_view = || {
                 tilted.phases_in_view(view, step_rad * (k as f64 + offset), Narrowing::default())
             };
-            still(if known.is_nowhere() { known } else { known.and(own()) })
+            still(if known.is_nowhere() { known } else { known.and(in_further_view()) })
         };
         sweep.iter().enumerate().map(shared).collect()
     };
     sweeps.iter().zip(held_orbits(orbit)).map(narrow).collect()
 }
 
-/// The orbit at each argument of perigee, and by what share of a step its longitudes are offset.
+/// Returns the orbit at each argument of perigee that it is averaged over, with the offset of its
+/// longitudes.
 fn held_orbits(orbit: &Orbit) -> Vec<Held> {
     let held = |k: usize| {
         let argument_rad = TAU * (k as f64 + 0.5) / ARGUMENTS as f64;

@@ -1,23 +1,25 @@
-//! Sets of phases step by step through one turn of the Earth, with the union over any range of
-//! steps to be had from a few pieces.
+//! Sets of phases for each step of one turn of the Earth, from which the union over any range of
+//! steps can be put together from a few pieces.
 //!
-//! The steps are cut into blocks, and each step keeps the unions from the start of its block and
-//! to the end of it (van Herk, Pattern Recognition Letters 13, 1992).
+//! The steps are cut into blocks, and each step keeps the unions from the start of its block and to
+//! the end of it (van Herk, Pattern Recognition Letters 13, 1992).
 
 use std::ops::Range;
 
 use super::arcs::Arcs;
 
-/// Some steps of one block.
+/// A range of steps within one block, whose union a timeline holds.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Piece {
+    /// This step alone.
     Step(usize),
-    /// From the start of the block to this step, and including it.
+    /// The steps from the start of the block up to and including this one.
     UpTo(usize),
-    /// From this step to the end of the block.
+    /// The steps from this one to the end of the block.
     From(usize),
 }
 
+/// How a turn is cut into blocks. The last block may be shorter than the others.
 #[derive(Clone, Copy)]
 pub struct Blocks {
     pub steps_per_turn: usize,
@@ -25,7 +27,8 @@ pub struct Blocks {
 }
 
 impl Blocks {
-    /// The pieces that make up a range of steps, latest first, each with the turn that it lies in.
+    /// Returns the pieces that make up a range of steps, latest first, each with the turn that it
+    /// lies in.
     pub fn pieces(self, mut steps: Range<usize>) -> impl Iterator<Item = (usize, Piece)> {
         std::iter::from_fn(move || {
             let last = steps.clone().next_back()?;
@@ -44,6 +47,7 @@ impl Blocks {
     }
 }
 
+/// The set of phases of every [`Piece`] of one turn.
 pub struct Timeline {
     steps: Vec<Arcs>,
     up_to: Vec<Arcs>,
@@ -51,11 +55,12 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    /// `add` adds to a piece's set what the piece has gained by its named step. The set starts as
-    /// that of the piece without that step.
+    /// Builds the sets of all the pieces from those of the single steps. `add` is given a piece,
+    /// the single steps' sets, and the set of that piece without its named step. It must add what
+    /// that step brings.
     pub fn new(blocks: Blocks, steps: Vec<Arcs>, add: impl Fn(Piece, &[Arcs], &mut Arcs)) -> Self {
-        let (mut up_to, mut from) =
-            (Vec::with_capacity(steps.len()), vec![Arcs::new(); steps.len()]);
+        let mut up_to = Vec::with_capacity(steps.len());
+        let mut from = vec![Arcs::new(); steps.len()];
         for first in (0..steps.len()).step_by(blocks.steps_per_block) {
             let block = first..steps.len().min(first + blocks.steps_per_block);
             let mut running = Arcs::new();

@@ -9,21 +9,25 @@ use crate::orbit::Orbit;
 use crate::sky::{Envelope, Interval, where_form_holds};
 use crate::view::{Condition, Site};
 
-/// Half the shortest stretch: where an edge is interpolated in it, and where it is given up.
+/// Without a turn, an edge is interpolated once half of its stretch is shorter than this.
 const INTERPOLATED_RAD: f64 = 1e-3;
+/// With a turn, a stretch is not halved again once half of it is shorter than this.
 const FINEST_RAD: f64 = 1e-4;
 /// An edge form's search may misplace an edge, or miss a break, by less than this.
 const FORM_ERROR_RAD: f64 = 3e-5;
 
-/// From one eccentric anomaly to another.
+/// A range of eccentric anomaly, as its start and its end.
 type Run = [f64; 2];
 
-/// It follows the orbit by its eccentric anomaly. For each radian of that, neither the position nor
-/// the velocity changes by more than the semi-major axis.
+/// Trims arcs of one orbit to the parts in which one site's further conditions hold.
+///
+/// It follows the orbit by its eccentric anomaly E, at which the position is (cos E − e) a + sin E
+/// b for the semi-axis vectors a and b. So neither the first nor the second derivative by E is
+/// longer than the semi-major axis.
 pub struct Trimmer<'a> {
     site: &'a Site,
     orbit: &'a Orbit,
-    /// From the centre of the ellipse to the perigee, and to the end of the minor axis.
+    /// The vectors from the centre of the ellipse to the perigee, and to the end of the minor axis.
     semi_axes_km: [Vector; 2],
     /// What is found stays clear if the orbit turns by this much about the Earth's centre. If it is
     /// negative, all that such a turn could clear is found.
@@ -31,7 +35,8 @@ pub struct Trimmer<'a> {
 }
 
 impl<'a> Trimmer<'a> {
-    /// The axes point to the perigee, and a quarter of a turn on.
+    /// Makes a trimmer. The `axes` are unit vectors towards the perigee, and a quarter of a turn
+    /// on.
     pub fn new(site: &'a Site, orbit: &'a Orbit, axes: [Vector; 2], turn_rad: f64) -> Self {
         let major_km = orbit.semi_major_km;
         let minor_km = major_km * (1.0 - orbit.eccentricity.powi(2)).sqrt();
@@ -42,12 +47,15 @@ impl<'a> Trimmer<'a> {
 
     #[inline(always)]
     fn position_km(&self, anomaly_rad: f64) -> Vector {
-        let ((sin, cos), [major, minor]) = (trig::sin_cos(anomaly_rad), self.semi_axes_km);
+        let (sin, cos) = trig::sin_cos(anomaly_rad);
+        let [major, minor] = self.semi_axes_km;
         std::array::from_fn(|axis| {
             (cos - self.orbit.eccentricity) * major[axis] + sin * minor[axis]
         })
     }
 
+    /// Returns the parts of some arcs of eccentric anomaly in which all the further conditions
+    /// hold.
     pub fn clear_parts(&self, within: &Arcs) -> Arcs {
         let mut clear = Arcs::new();
         for &arc in within {
@@ -67,14 +75,16 @@ impl<'a> Trimmer<'a> {
         clear
     }
 
-    /// The most that the turn of the orbit can turn a line of sight to any point of it.
+    /// Returns the most that the turn of the orbit can turn a line of sight to any point of it.
     ///
-    /// A point at radius r is no nearer to the site than √(r² − 2rρ + g²), where g is the site's
-    /// own radius and ρ the part of that in the plane. Its ratio to r is least at r = g² / ρ.
+    /// By the law of cosines, a point at radius r is no nearer to the site than √(r² − 2rρ + g²),
+    /// where g is the site's own radius and ρ the part of that in the plane. The ratio of that
+    /// distance to r is least at r = g² / ρ.
     fn sight_turn_rad(&self) -> f64 {
         let site_km = self.site.observer.position_km;
         let [along_km, across_km] = self.semi_axes_km.map(|axis| dot(site_km, axis) / norm(axis));
-        let (in_plane_km, ground_km) = (along_km.hypot(across_km), norm(site_km));
+        let in_plane_km = along_km.hypot(across_km);
+        let ground_km = norm(site_km);
         let radius_km = (ground_km.powi(2) / in_plane_km)
             .clamp(self.orbit.perigee_radius_km(), self.orbit.apogee_radius_km());
         let range_km = (radius_km * (radius_km - 2.0 * in_plane_km) + ground_km.powi(2)).sqrt();
@@ -82,8 +92,10 @@ impl<'a> Trimmer<'a> {
         (moved_km / range_km).min(1.0).asin().copysign(self.turn_rad)
     }
 
-    /// The quick way, for a condition that has an edge form and can be given an angle to spare. The
-    /// orbit is flown at a rate that suits the tolerances of the search.
+    /// Returns the clear parts of some runs by the quick search for a condition's edge form. It is
+    /// `None` if the condition has no such form, or cannot be tightened by the turn.
+    ///
+    /// That search works in seconds, so the orbit is flown at a rate that suits its tolerances.
     fn clear_by_form(&self, condition: &dyn Condition, runs: &[Run]) -> Option<Vec<Run>> {
         const SECONDS_PER_RAD: f64 = 1024.0;
         let tightened;
@@ -106,16 +118,20 @@ impl<'a> Trimmer<'a> {
             .map(|run| Interval::new(run[0] * SECONDS_PER_RAD, run[1] * SECONDS_PER_RAD))
             .collect();
         let clear = where_form_holds(form, (&self.site.observer, envelope), position_km, &parts);
-        let in_radians =
-            |each: Interval| [each.start_s, each.end_s].map(|time_s| time_s / SECONDS_PER_RAD);
+        let in_radians = |interval: Interval| {
+            [interval.start_s, interval.end_s].map(|time_s| time_s / SECONDS_PER_RAD)
+        };
         Some(clear.into_iter().map(in_radians).collect())
     }
 
+    /// Appends the clear parts of one run to `runs`, halving it until bounds on the condition's
+    /// margin settle each part.
     fn add_clear(&self, condition: &dyn Condition, [from, to]: Run, runs: &mut Vec<Run>) {
-        let (middle, half_rad) = ((from + to) / 2.0, (to - from) / 2.0);
+        let middle = (from + to) / 2.0;
+        let half_rad = (to - from) / 2.0;
         let position_km = self.position_km(middle);
-        let (along_km, turned_km) =
-            (half_rad * self.orbit.semi_major_km, self.turn_rad.abs() * norm(position_km));
+        let along_km = half_rad * self.orbit.semi_major_km;
+        let turned_km = self.turn_rad.abs() * norm(position_km);
         let sight = self.site.observer.sight(position_km);
         let [least, most] = condition.margin_range_rad(&sight, along_km + turned_km);
         // Where the stretch is short against the turn, halving it can settle little more.
@@ -139,6 +155,8 @@ impl<'a> Trimmer<'a> {
         }
     }
 
+    /// Returns the clear part of a short run, with its edge interpolated linearly from the margins
+    /// at its ends.
     fn interpolated(&self, condition: &dyn Condition, from: f64, to: f64) -> Option<Run> {
         let [before, after] = [from, to].map(|anomaly_rad| {
             condition.margin_rad(&self.site.observer.sight(self.position_km(anomaly_rad)))

@@ -1,8 +1,9 @@
 //! The phases of a plane that a view can use, once its rules for whole passes have trimmed them.
 //!
-//! Both rules ask whether something happens soon enough, so both are waits. A downlink must see the
-//! satellite within the latency. A pass is long enough if, within its least length from now, the
-//! satellite has been in view for all of that length.
+//! There are two such rules, a latency and a least duration. Both ask whether something happens
+//! soon enough, so both are worked out as waits. A downlink must see the satellite within the
+//! latency. A pass is long enough if, at some time within its least length from the instant in
+//! question, the satellite has been in view for all of that length.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -16,26 +17,31 @@ use crate::orbit::Orbit;
 use crate::problem::Shortcut;
 use crate::view::{Usable, View};
 
-/// A pass is looked at each time that the satellite has gone about so far, and at most so often.
+/// Along a pass's least length, the view is tested each time that the satellite has moved about
+/// this far.
 const LOOK_STEP_RAD: f64 = 0.05;
+/// The most steps that a pass's least length is cut into.
 const MOST_LOOKS: f64 = 24.0;
-/// A pass that is long enough is kept with so much to spare at its ends, which then stay the view's
-/// own.
+/// A pass that is long enough is kept with this much to spare at each end, so that its ends stay
+/// those of the view itself.
 const END_SPARE_S: f64 = 2.0;
 
 /// An orbit whose perigee is held, and by what share of a step its longitudes are offset.
 pub type Held = (Orbit, f64);
 
+/// Gives the usable phases of one held orbit at any longitude of its node.
 pub struct UsablePhases<'a> {
     view: Cow<'a, View>,
     tilted: Tilted<'a>,
     /// The rates of the satellites along their plane, and of the ground under it.
     rates_rad_s: [f64; 2],
+    /// With a least duration: the phases that have been in view for all of that long.
     long_enough: Option<Sightings>,
+    /// With a latency: the phases that the downlinks see.
     downlinks: Option<Arc<Sightings>>,
 }
 
-/// The simplest view that can use the same points of this orbit.
+/// Returns the simplest view that can use the same points of this orbit.
 pub fn view_of_orbit<'a>(view: &'a View, orbit: &Orbit) -> Cow<'a, View> {
     if orbit.is_circular() && Shortcut::RadioAsMask.is_on() {
         view.at_radius(orbit.semi_major_km)
@@ -44,7 +50,7 @@ pub fn view_of_orbit<'a>(view: &'a View, orbit: &Orbit) -> Cow<'a, View> {
     }
 }
 
-/// Into how many steps a pass's least length is cut.
+/// Returns the number of steps that a pass's least length is cut into.
 pub fn steps_in_pass(orbit: &Orbit, least_s: f64) -> u32 {
     let rates = orbit.rates();
     let moved_rad = (rates.phase_rad_s + rates.ground_rad_s().abs()) * least_s;
@@ -52,7 +58,8 @@ pub fn steps_in_pass(orbit: &Orbit, least_s: f64) -> u32 {
 }
 
 impl<'a> UsablePhases<'a> {
-    /// `downlinks` are those of the view's rules, with its latency as their wait.
+    /// Prepares the view's rules for one held orbit. `downlinks` are the sightings of the rules'
+    /// downlinks, with the latency as their wait.
     pub fn new(
         view: &'a View,
         (orbit, held): (&Orbit, &'a Held),
@@ -66,7 +73,8 @@ impl<'a> UsablePhases<'a> {
         let mut usable =
             Self { view, tilted: Tilted::new(&held.0), rates_rad_s, long_enough: None, downlinks };
         if let Some(least_s) = usable.view.rules.least_s {
-            let (passes, steps) = (usable.view.of_whole_passes(), steps_in_pass(orbit, least_s));
+            let passes = usable.view.of_whole_passes();
+            let steps = steps_in_pass(orbit, least_s);
             let so_far = |node_rad: f64| {
                 let seen = |at_rad| usable.in_view(&passes, at_rad);
                 (1..=steps).fold(seen(node_rad), |all, step| {
@@ -85,7 +93,7 @@ impl<'a> UsablePhases<'a> {
         usable
     }
 
-    /// The satellites' turns for each turn of the Earth under the node.
+    /// Returns the satellites' turns for each turn of the Earth under the node.
     pub fn turns(&self) -> f64 {
         self.rates_rad_s[0] / self.rates_rad_s[1]
     }
@@ -94,15 +102,19 @@ impl<'a> UsablePhases<'a> {
         self.tilted.phases_in_view(view, node_rad, Narrowing::default())
     }
 
-    /// The phases that the satellites have now, which were among `arcs` some time ago.
+    /// Returns the present phases of the satellites that were within `arcs` a time `ago_s` earlier.
+    /// `arcs` is given the longitude that the node had then.
     fn earlier(&self, ago_s: f64, node_rad: f64, arcs: impl Fn(f64) -> Arcs) -> Arcs {
         let [moved_rad, turned_rad] = self.rates_rad_s.map(|rate_rad_s| rate_rad_s * ago_s);
         arcs(node_rad + turned_rad).iter().map(|arc| arc.turned(moved_rad)).collect()
     }
 
+    /// Returns the usable phases with the node at a given longitude.
     pub fn at(&self, node_rad: f64) -> Arcs {
         let mut arcs = self.in_view(&self.view, node_rad);
-        if let Some(long_enough) = self.long_enough.as_ref().filter(|_| !arcs.is_empty()) {
+        if let Some(long_enough) = &self.long_enough
+            && !arcs.is_empty()
+        {
             let soon = |at_rad| long_enough.within_wait(at_rad);
             arcs = arcs.and(self.earlier(END_SPARE_S, node_rad, soon));
         }

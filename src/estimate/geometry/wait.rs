@@ -11,11 +11,12 @@ use super::chain::Chain;
 use super::timeline::{Blocks, Piece, Timeline};
 use crate::sky::Interval;
 
-/// Blocks are as long as the wait, but a turn has at least so many, since a short spell of sunlight
-/// inside one is walked step by step.
+/// The fewest blocks in a turn. Blocks are otherwise as long as the wait, but a short spell of
+/// sunlight inside one is walked step by step, so they must not be too long.
 const FEWEST_BLOCKS: usize = 8;
 
-/// What one view sees as the Earth turns.
+/// The phases that one view sees in each step of a turn of the Earth, ready to be united over a
+/// wait.
 pub struct Sightings {
     chain: Chain,
     step_s: f64,
@@ -25,7 +26,8 @@ pub struct Sightings {
 }
 
 impl Sightings {
-    /// `turn_s` is the time in which the Earth turns once under the node.
+    /// Builds the sightings of a chain. `turn_s` is the time in which the Earth turns once under
+    /// the node.
     pub fn new(chain: Chain, turn_s: f64, wait_s: f64) -> Self {
         let steps_per_turn = chain.longitudes();
         let step_s = turn_s / steps_per_turn as f64;
@@ -39,17 +41,19 @@ impl Sightings {
         Self { chain, step_s, wait_steps, blocks, timeline }
     }
 
-    /// The phases that are seen within the wait, from any longitude of the node.
+    /// Returns the phases that are seen within the wait, starting from any longitude of the node.
     pub fn within_wait(&self, node_rad: f64) -> Arcs {
         let start = self.chain.steps_until(node_rad);
-        let (step, end) = (start as usize, start + self.wait_steps);
+        let step = start as usize;
+        let end = start + self.wait_steps;
         let mut seen = self.chain.swept_in(step, [start.fract(), (end - step as f64).min(1.0)]);
         self.add_between(step + 1, end, &mut seen);
         let offset_rad = self.chain.phase_offset_rad(start);
         seen.iter().map(|arc| arc.turned(-offset_rad)).collect()
     }
 
-    /// Adds phases that were worked out for the first turn, and come so many turns later.
+    /// Adds phases that were worked out for the first turn to `all`, shifted to where they lie
+    /// `turn` turns later.
     fn add_from_turn(&self, turn: usize, phases: &Arcs, all: &mut Arcs) {
         let offset_rad = |step: usize| self.chain.phase_offset_rad(step as f64);
         for &arc in phases {
@@ -59,9 +63,10 @@ impl Sightings {
         }
     }
 
-    /// The phases that are seen in the first `share` of a step of any turn.
+    /// Returns the phases that are seen in the first `share` of a step, which may lie in any turn.
     fn early_in(&self, step: usize, share: f64) -> Arcs {
-        let (per_turn, mut seen) = (self.blocks.steps_per_turn, Arcs::new());
+        let per_turn = self.blocks.steps_per_turn;
+        let mut seen = Arcs::new();
         if !self.timeline.of(Piece::Step(step % per_turn)).is_empty() {
             self.add_from_turn(
                 step / per_turn,
@@ -72,7 +77,7 @@ impl Sightings {
         seen
     }
 
-    /// Adds the phases that are seen from the start of a step until a time, counted in steps.
+    /// Adds the phases that are seen from the start of step `first` until a time, counted in steps.
     fn add_between(&self, first: usize, until: f64, seen: &mut Arcs) {
         let last = until as usize;
         for (turn, piece) in self.blocks.pieces(first..last) {
@@ -88,17 +93,22 @@ impl Sightings {
     }
 }
 
-/// Downlinks, and for each piece of time the phases that both pick up and deliver within it.
+/// The downlinks' sightings, and for each piece of time the phases that both pick up and then
+/// deliver within it.
 struct Deliveries {
     downlinks: Arc<Sightings>,
     timeline: Timeline,
 }
 
 impl Deliveries {
-    /// Within one step the order of a pickup and a downlink is unknown. They count in every second
-    /// step, so that the doubt goes as often one way as the other.
+    /// Finds the phases that pick up and deliver within each piece of time.
+    ///
+    /// Within one step the order of a pickup and a downlink is unknown. Such a pair counts in every
+    /// second step, so that the doubt goes as often one way as the other.
     fn new(pickups: &Sightings, downlinks: Arc<Sightings>) -> Self {
-        let (blocks, picked, landed) = (pickups.blocks, &pickups.timeline, &downlinks.timeline);
+        let blocks = pickups.blocks;
+        let picked = &pickups.timeline;
+        let landed = &downlinks.timeline;
         let add_common = |pickup: Piece, downlink: Piece, delivered: &mut Arcs| {
             arcs::for_each_common(picked.of(pickup), landed.of(downlink), |arc| {
                 arcs::include(delivered, arc)
@@ -131,16 +141,17 @@ impl Deliveries {
     }
 }
 
+/// Gives the phases that serve a view within its wait, with their delivery if one is needed.
 pub struct WaitAhead {
     pickups: Sightings,
     deliveries: Option<Deliveries>,
 }
 
-/// Sunlight from the start of a step until a time, counted in steps.
+/// A spell of sunlight: its first step, and the time at which it ends, counted in steps.
 type Spell = (usize, f64);
 
 impl WaitAhead {
-    /// Both must be of the same orbit, longitudes and wait.
+    /// Combines pickups and downlinks, which must have the same orbit, longitudes and wait.
     pub fn new(pickups: Sightings, downlinks: Option<Arc<Sightings>>) -> Self {
         Self {
             deliveries: downlinks.map(|downlinks| Deliveries::new(&pickups, downlinks)),
@@ -148,13 +159,15 @@ impl WaitAhead {
         }
     }
 
-    /// From one longitude of the node, where the Sun does not matter.
+    /// Returns the phases that are served within the wait from one longitude of the node, where the
+    /// Sun does not matter.
     pub fn served(&self, longitude: usize) -> Arcs {
         self.served_in(longitude, &[Interval::new(0.0, f64::INFINITY)])
     }
 
-    /// The same, counting only what comes into view in these parts of the wait. Each part
-    /// begins with the nearest step.
+    /// Returns the phases that are served within the wait from one longitude of the node, counting
+    /// only what comes into view during `sunlight`. Each of its intervals begins at the nearest
+    /// step.
     pub fn served_in(&self, longitude: usize, sunlight: &[Interval]) -> Arcs {
         let Sightings { chain, step_s, wait_steps, blocks, .. } = &self.pickups;
         let start =
@@ -175,7 +188,8 @@ impl WaitAhead {
         served
     }
 
-    /// Goes backwards through the wait from its `end`, so that each downlink is gathered once.
+    /// Adds the phases that pick up in some spell and then deliver. It goes backwards through the
+    /// wait from its `end`, so that each downlink is gathered only once.
     fn add_delivered(
         &self,
         deliveries: &Deliveries,
@@ -183,8 +197,10 @@ impl WaitAhead {
         end: f64,
         delivered: &mut Arcs,
     ) {
-        let (pickups, downlinks) = (&self.pickups, &deliveries.downlinks);
-        let (mut landed, mut gathered_from) = (Arcs::new(), end);
+        let pickups = &self.pickups;
+        let downlinks = &deliveries.downlinks;
+        let mut landed = Arcs::new();
+        let mut gathered_from = end;
         let land = |picked: &Arcs, landed: &Arcs, delivered: &mut Arcs| {
             arcs::for_each_common(picked, landed, |arc| arcs::include(delivered, arc))
         };
