@@ -20,31 +20,33 @@ use crate::numeric::OFF_CENTRE;
 use crate::orbit::{Formation, Orbit, Phasing, Placement};
 use crate::view::View;
 
-/// Cells are split no finer than this, and no more often.
+/// A cell is not split once its half widths are below this.
 const FINEST_RAD: f64 = 1e-6;
+/// The most cells that one proof may have.
 const MOST_CELLS: usize = 4000;
-/// A random perigee gives the cells a second side to split.
+/// The most cells with a random perigee, which gives them a second side to split.
 const MOST_CELLS_WITH_PERIGEE: usize = 4 * MOST_CELLS;
-/// The cutoff is looked at once in so many.
+/// The meter is asked whether to give up once in this many cells.
 const CELLS_BETWEEN_LOOKS: usize = 8;
-/// A wait is first cut into so many parts, and no more than so many are halved at a time.
+/// The number of parts that a wait is first cut into.
 const FIRST_WAIT_PARTS: u32 = 4;
+/// The most parts of a wait that are halved at a time.
 const MOST_WAIT_PARTS: usize = 512;
-/// So many looks are remembered at a time.
+/// The most looks at a plane that are cached at a time.
 const MOST_KEPT_LOOKS: usize = 100_000;
 
 /// Bounds on the fewest satellites that are ever usable, up to the number asked about.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Least {
-    /// Proved.
+    /// The lower bound: at least this many are proved to be usable at every instant.
     pub shown: u32,
-    /// An instant with this few was found.
+    /// The upper bound: the count asked about, or the fewest at any instant that was found.
     pub possible: u32,
-    /// The cells that were looked at, each times the parts that a wait was cut into.
+    /// What the proof took: about the number of cells, times the parts that a wait was cut into.
     pub effort: usize,
 }
 
-/// Of independent groups together.
+/// The bounds of independent groups add, since such groups can be at their worst together.
 impl std::ops::Add for Least {
     type Output = Self;
 
@@ -60,19 +62,20 @@ impl std::ops::Add for Least {
 /// What is asked about a cell.
 #[derive(Clone, Copy, PartialEq)]
 enum Claim {
-    /// A lower bound on the count, throughout the cell.
+    /// A lower bound on the count that holds throughout the cell.
     Everywhere,
-    /// An upper bound on it, at the cell's centre.
+    /// An upper bound on the fewest in view at the cell's centre.
     AtCentre,
 }
 
+/// A range of angles, as its centre and its half width.
 #[derive(Clone, Copy)]
 struct Span {
     centre_rad: f64,
     half_rad: f64,
 }
 
-/// Longitudes of the first node, and arguments of perigee.
+/// A range of longitudes of the first node, and a range of arguments of perigee.
 #[derive(Clone, Copy)]
 struct AngleCell {
     node: Span,
@@ -80,6 +83,7 @@ struct AngleCell {
 }
 
 impl AngleCell {
+    /// Cuts the cell across its wider side.
     fn halves(self) -> [Self; 2] {
         [-0.5, 0.5].map(|side| {
             let mut half = self;
@@ -97,11 +101,11 @@ impl AngleCell {
     }
 }
 
-/// The looks at a plane that one proof has asked for.
+/// A tally and a cache of the looks at a plane that one proof has asked for.
 #[derive(Default)]
 struct Looks {
     count: usize,
-    /// By the bits of the node's longitude and of the turn.
+    /// The phases in view, by the bits of the node's longitude and of the narrowing's turn.
     known: FxHashMap<[u64; 2], Arcs>,
 }
 
@@ -114,24 +118,26 @@ impl Looks {
     }
 }
 
+/// A branch-and-bound search for the fewest satellites of one formation that a view can ever use.
 pub struct ContinuityProof<'a> {
     pub view: &'a View,
     pub orbit: &'a Orbit,
     pub formation: Formation,
-    /// In place of the formation's own planes: the node and the phase of each satellite. Those of
-    /// one plane come together.
+    /// If set, the node and the phase of each satellite, in place of the formation's own planes.
+    /// The satellites of one plane must come together.
     pub places_rad: Option<&'a [[f64; 2]]>,
-    /// Satellites that are gone, counted plane by plane.
+    /// The satellites that are gone, numbered plane by plane.
     pub missing: &'a Range<usize>,
-    /// For each plane, whether it is there. `None` if all are.
+    /// For each plane, whether it is there. It is `None` if all are.
     pub planes_up: Option<&'a [bool]>,
     pub wait_s: Option<f64>,
-    /// `shown` holds with the region's point moved by up to this much.
+    /// The lower bound must hold with the region's point moved by up to this much.
     pub roam_rad: f64,
     pub meter: &'a Meter,
 }
 
 impl ContinuityProof<'_> {
+    /// Returns bounds on the fewest satellites that are ever usable, up to `wanted`.
     pub fn least(&self, wanted: u32) -> Least {
         if let Placement::Slot { lon_deg } = self.orbit.placement {
             let sees = sees_slot(self.view, self.orbit, lon_deg.to_radians(), self.roam_rad);
@@ -152,7 +158,8 @@ impl ContinuityProof<'_> {
         };
         let finest_rad = FINEST_RAD.max(self.roam_rad / 2.0);
         let mut least = Least { shown: wanted, possible: wanted, effort: 0 };
-        let (mut seen, mut looks) = (0, Looks::default());
+        let mut seen = 0;
+        let mut looks = Looks::default();
         let (perigee, most_cells) = match self.orbit.perigee_argument_rad {
             Some(held_rad) => (Span { centre_rad: held_rad, half_rad: 0.0 }, MOST_CELLS),
             None => (
@@ -164,7 +171,9 @@ impl ContinuityProof<'_> {
             node: Span { centre_rad: OFF_CENTRE * period_rad, half_rad: period_rad / 2.0 },
             perigee,
         }]);
-        while let Some(cell) = cells.pop_front().filter(|_| least.possible > 0) {
+        while least.possible > 0
+            && let Some(cell) = cells.pop_front()
+        {
             if seen % CELLS_BETWEEN_LOOKS == 0 && self.meter.must_give_up() {
                 return Least { shown: 0, ..least };
             }
@@ -189,12 +198,14 @@ impl ContinuityProof<'_> {
         Least { shown: least.shown.min(least.possible), effort, ..least }
     }
 
-    /// The fewest in view at any phase.
+    /// Returns the bound that `claim` asks for on the fewest in view at any phase, in one cell.
     fn fewest(&self, cell: AngleCell, claim: Claim, looks: &mut Looks) -> u32 {
         let Formation { planes, per_plane, phasing } = self.formation;
-        let (mut histogram, mut total) = (PhaseHistogram::new(per_plane, None, self.missing), 0);
+        let mut histogram = PhaseHistogram::new(per_plane, None, self.missing);
+        let mut total = 0;
         let held = Orbit { perigee_argument_rad: Some(cell.perigee.centre_rad), ..*self.orbit };
-        let (tilted, narrowing) = (Tilted::new(&held), self.narrowing(cell, claim, [0.0; 2]));
+        let tilted = Tilted::new(&held);
+        let narrowing = self.narrowing(cell, claim, [0.0; 2]);
         let mut usable = |east_rad: f64| match self.wait_s {
             Some(wait_s) => self.usable_within(wait_s, cell, east_rad, claim, looks),
             None => {
@@ -231,7 +242,8 @@ impl ContinuityProof<'_> {
         total + histogram.least() as u32
     }
 
-    /// With so much more for the node and for the perigee.
+    /// Returns the narrowing of the caps for a claim about a cell. `more_rad` is added to the turns
+    /// of the node and of the perigee.
     fn narrowing(
         &self,
         AngleCell { node, perigee }: AngleCell,
@@ -246,7 +258,8 @@ impl ContinuityProof<'_> {
         }
     }
 
-    /// For the plane whose node lies `east_rad` from the first.
+    /// Returns the phases that come into view within a wait, for the plane whose node lies
+    /// `east_rad` from the first.
     fn usable_within(
         &self,
         wait_s: f64,
@@ -255,9 +268,10 @@ impl ContinuityProof<'_> {
         claim: Claim,
         looks: &mut Looks,
     ) -> Arcs {
-        let (rates, AngleCell { node, perigee }) = (self.orbit.rates(), cell);
-        // The satellite is in view all through `later_s` ± `either_way_s`, or at some time in it if
-        // that is negative.
+        let rates = self.orbit.rates();
+        let AngleCell { node, perigee } = cell;
+        // This gives the phases that are in view all through `later_s` ± `either_way_s`, or at some
+        // time in that span if `either_way_s` is negative.
         let in_view = |later_s: f64, either_way_s: f64| {
             looks.count += 1;
             let narrowing = self.narrowing(
@@ -289,7 +303,7 @@ impl ContinuityProof<'_> {
     }
 }
 
-/// The phases that surely come into view within a wait, and those that may.
+/// Returns the phases that surely come into view within a wait, and those that may.
 ///
 /// In each part of the wait the Earth is held still at the part's middle. Only the parts that could
 /// still add a phase are halved, which are those where a pass grazes the view or the wait ends.
@@ -299,13 +313,14 @@ fn within_wait(
     phase_rad_s: f64,
     mut in_view: impl FnMut(f64, f64) -> Arcs,
 ) -> [Arcs; 2] {
-    let (mut surely, mut length_s) = (Arcs::new(), wait_s / f64::from(FIRST_WAIT_PARTS));
+    let mut surely = Arcs::new();
+    let mut length_s = wait_s / f64::from(FIRST_WAIT_PARTS);
     let mut starts_s: Vec<f64> =
         (0..FIRST_WAIT_PARTS).map(|part| length_s * f64::from(part)).collect();
     loop {
         let mut swept = |start_s: f64, either_way_s: f64| -> Arcs {
-            let (behind_rad, advance_rad) =
-                (phase_rad_s * (start_s + length_s), phase_rad_s * length_s);
+            let behind_rad = phase_rad_s * (start_s + length_s);
+            let advance_rad = phase_rad_s * length_s;
             let arcs = in_view(start_s + length_s / 2.0, either_way_s);
             arcs.iter()
                 .map(|arc| Arc::new(arc.start - behind_rad, arc.length + advance_rad))

@@ -1,6 +1,7 @@
 //! Proofs that a limit on DOP always holds, for satellites that move as one body.
 //!
-//! A further satellite never raises the DOP, and a bound says how far the lines of sight may turn
+//! A place has a fix when enough satellites are usable and their DOP is within the limits. A
+//! further satellite never raises the DOP, and a bound says how far the lines of sight may turn
 //! before a limit is reached. So a cell of the body's poses is settled by the satellites that are
 //! usable throughout it. Other cells are split.
 
@@ -17,28 +18,33 @@ use crate::orbit::{Clock, Formation, Motion, Orbit};
 use crate::sky::{Dop, DopLimits, Envelope};
 use crate::view::Site;
 
-/// Cells are split until no satellite moves further than this within one, and no more often.
+/// A cell is not split once no satellite moves further than this within it.
 const FINEST_KM: f64 = 0.05;
+/// The most cells that one proof may look at.
 const MOST_CELLS: usize = 400_000;
-/// A shell is screened at so many poses for each place.
+/// The most poses at which a shell is screened, for each place.
 const SCREENED_POSES: usize = 2048;
 
 /// Satellites whose positions all follow from a pose of up to three numbers.
 pub enum Body<'a> {
-    /// By the longitude of its first node, its phase and its argument of perigee. It must keep
-    /// station as one.
+    /// A shell that keeps station as one. Its pose is the longitude of its first node, its phase
+    /// and its argument of perigee.
     Shell { orbit: Orbit, formation: Formation, missing: &'a Range<usize> },
-    /// By the time.
+    /// Satellites whose positions are known. Their pose is the time.
     Flown { satellites: &'a [Motion], clock: Clock, duration_s: f64 },
 }
 
 impl Body<'_> {
-    /// For each number of the pose: its range from zero, and how far a satellite can move for each
-    /// unit of it.
+    /// Returns, for each number of the pose, its range from zero and how far a satellite can move
+    /// for each unit of it.
+    ///
+    /// For the phase that is a √((1 + e) / (1 − e)): the speed at perigee over the mean motion, by
+    /// the vis-viva equation.
     fn extent(&self) -> [(f64, f64); 3] {
         match *self {
             Self::Shell { orbit, formation, missing } => {
-                let (e, apogee_km) = (orbit.eccentricity, orbit.apogee_radius_km());
+                let e = orbit.eccentricity;
+                let apogee_km = orbit.apogee_radius_km();
                 let spacing_rad =
                     TAU / f64::from(if missing.is_empty() { formation.per_plane } else { 1 });
                 [
@@ -50,7 +56,10 @@ impl Body<'_> {
             Self::Flown { satellites, duration_s, .. } => [
                 (
                     duration_s,
-                    satellites.iter().map(|each| Envelope::of(each).speed_km_s).fold(0.0, f64::max),
+                    satellites
+                        .iter()
+                        .map(|motion| Envelope::of(motion).speed_km_s)
+                        .fold(0.0, f64::max),
                 ),
                 (0.0, 0.0),
                 (0.0, 0.0),
@@ -58,6 +67,8 @@ impl Body<'_> {
         }
     }
 
+    /// Appends the positions at a pose. Satellites that are missing, or whose flight ends, are left
+    /// out.
     fn add_positions(&self, pose: [f64; 3], positions_km: &mut Vec<Vector>) {
         match *self {
             Self::Shell { orbit, formation, missing } => {
@@ -66,18 +77,19 @@ impl Body<'_> {
                 positions_km.drain(first + missing.start..first + missing.end);
             }
             Self::Flown { satellites, ref clock, .. } => {
-                let aloft = satellites.iter().filter(|each| each.end_s().is_infinite());
-                positions_km.extend(aloft.map(|each| each.position_km(clock, pose[0])));
+                let aloft = satellites.iter().filter(|motion| motion.end_s().is_infinite());
+                positions_km.extend(aloft.map(|motion| motion.position_km(clock, pose[0])));
             }
         }
     }
 }
 
+/// Proves or samples whether a body gives one site a fix.
 pub struct FixProof<'a> {
     pub site: &'a Site,
     pub limits: DopLimits,
     pub paths: u32,
-    /// Geostationary satellites, which help any body.
+    /// The positions of geostationary satellites, which help any body.
     pub still_km: &'a [Vector],
     pub meter: &'a Meter,
 }
@@ -90,12 +102,15 @@ struct Workspace {
 }
 
 impl FixProof<'_> {
+    /// Fills the workspace with the geostationary satellites' positions, and then the body's at a
+    /// pose.
     fn pose(&self, body: &Body, pose: [f64; 3], space: &mut Workspace) {
         space.positions_km.clear();
         space.positions_km.extend(self.still_km);
         body.add_positions(pose, &mut space.positions_km);
     }
 
+    /// Whether the positions in the workspace give a fix.
     fn has_fix(&self, Workspace { positions_km, directions }: &mut Workspace) -> bool {
         directions.clear();
         directions.extend(positions_km.iter().filter_map(|&at| self.site.direction_if_usable(at)));
@@ -103,8 +118,8 @@ impl FixProof<'_> {
             && Dop::of(directions, self.site.observer.up).standing(self.limits).0
     }
 
-    /// Whether there is still one if the body's satellites move so far, and the place so far.
-    /// `site` must allow for that.
+    /// Whether there is sure to be a fix while the body's satellites move by up to `moved_km` and
+    /// the place by up to `roam_rad`. `site` must come from `Site::over_cell` for that angle.
     fn keeps_fix(
         &self,
         site: &Site,
@@ -113,8 +128,8 @@ impl FixProof<'_> {
         roam_rad: f64,
     ) -> bool {
         // The horizontal turns with the place.
-        let (level_rad, mut turns_squared) =
-            (self.limits.horizontal.map_or(0.0, |_| roam_rad), 0.0);
+        let level_rad = self.limits.horizontal.map_or(0.0, |_| roam_rad);
+        let mut turns_squared = 0.0;
         directions.clear();
         for (index, &at) in positions_km.iter().enumerate() {
             if let Some(turn_rad) = site.turn_while_usable_rad(
@@ -133,10 +148,13 @@ impl FixProof<'_> {
         holds && reach * reach >= turns_squared
     }
 
-    /// `shown` holds with the place moved by up to `roam_rad`. Each bound is the service's paths,
-    /// or zero.
+    /// Tries to prove a fix at every pose, with the place moved by up to `roam_rad`. Each bound
+    /// that it returns is the service's paths or zero: `shown` is the paths if the proof succeeds,
+    /// and `possible` is zero if a pose without a fix was found.
     pub fn least(&self, body: &Body, roam_rad: f64) -> Least {
-        let (extent, mut space, mut effort) = (body.extent(), Workspace::default(), 0);
+        let extent = body.extent();
+        let mut space = Workspace::default();
+        let mut effort = 0;
         let Some(over_cell) = self.site.over_cell(roam_rad) else {
             return Least { shown: 0, possible: self.paths, effort: 1 };
         };
@@ -164,7 +182,8 @@ impl FixProof<'_> {
             }
             let widest = moves_km.iter().position_max_by(|a, b| a.total_cmp(b)).unwrap_or(0);
             for side in [-0.5, 0.5] {
-                let (mut centre, mut half) = (centre, half);
+                let mut centre = centre;
+                let mut half = half;
                 (centre[widest], half[widest]) =
                     (centre[widest] + side * half[widest], half[widest] / 2.0);
                 cells.push_back((centre, half));
@@ -174,10 +193,12 @@ impl FixProof<'_> {
         Least { shown, possible, effort: effort / 3 + 1 }
     }
 
-    /// How many of a sample of the body's poses are without a fix, and how many were tried. It ends
-    /// early once those are clearly more than a share of all.
+    /// Returns how many of an even sample of the body's poses have no fix, and how many were tried.
+    /// It stops early once the share without a fix is clearly more than `allowed`.
     pub fn sample(&self, body: &Body, allowed: f64, most_poses: usize) -> (usize, usize) {
-        let (extent, mut space, mut misses) = (body.extent(), Workspace::default(), 0);
+        let extent = body.extent();
+        let mut space = Workspace::default();
+        let mut misses = 0;
         let most_poses = most_poses.min(SCREENED_POSES);
         for poses in 1..=most_poses {
             let shares = even_point(poses - 1);
@@ -190,7 +211,8 @@ impl FixProof<'_> {
         (misses, most_poses)
     }
 
-    /// Whether such a sample shows that it is without a fix for more than a share of the time.
+    /// Whether a sample of poses shows that the body gives no fix for more than the `allowed` share
+    /// of the time.
     pub fn clearly_misses(&self, body: &Body, allowed: f64) -> bool {
         if self.meter.must_give_up() {
             return false;
@@ -200,7 +222,9 @@ impl FixProof<'_> {
     }
 }
 
-/// An even sample is off by less than a random one, so four of that one's standard errors are safe.
+/// Whether the misses are clearly more than the allowed share of the poses. The standard error of a
+/// random count is about the square root of its mean (Poisson). An even sample is off by less, so
+/// four such errors are safe.
 fn are_too_many(misses: usize, poses: usize, allowed: f64) -> bool {
     let expected = allowed * poses as f64;
     misses > if allowed == 0.0 { 0 } else { (expected + 4.0 * expected.sqrt()) as usize + 4 }

@@ -19,22 +19,25 @@ use crate::problem::{FixedPlane, Problem, Target};
 use crate::sky::{self, AccessCalculator, AccessInterval, Interval, Level};
 use crate::view::View;
 
-/// Planes drift against each other, so the window is sampled once for each two degrees of that, up
-/// to a turn's worth.
+/// Planes drift against each other, so the window is sampled once for each step of this much drift
+/// (two degrees), with at most a whole turn's worth of samples.
 const DRIFT_STEP_RAD: f64 = 0.035;
 
-/// So many steps of a flight take as long as one unit of the meter's work.
+/// This many steps of a flight take as long as one unit of the meter's work.
 const STEPS_PER_LOOK: usize = 20;
 
-/// A view's count as it is, and within its service's wait.
+/// The counts that a flight gives one view.
 #[derive(Debug, Clone, Default)]
 pub struct Measured {
+    /// The satellites that are in view at an instant.
     pub plain: Count,
+    /// The satellites that serve within the service's wait, if it has one.
     pub waited: Option<Count>,
 }
 
 impl Measured {
-    /// Tallies one span's access intervals, and those with the wait if there is one.
+    /// Tallies the access intervals of one span, and those widened by the wait if there is one. The
+    /// shares are of the whole `duration_s`, so those of all the spans add up.
     pub fn of_span(
         accesses: &[AccessInterval],
         waited: Option<Vec<AccessInterval>>,
@@ -43,10 +46,11 @@ impl Measured {
         duration_s: f64,
     ) -> Self {
         let tally = |accesses: &[AccessInterval]| {
-            let (mut count, mut before) = (Count::default(), None);
+            let mut count = Count::default();
+            let mut before = None;
             if let Some(reliability) = reliability {
-                reliability.walk(span, accesses, |during, own| {
-                    count.add_stretch(during.length_s(), 1.0 / duration_s, own, true)
+                reliability.walk(span, accesses, |during, stretch| {
+                    count.add_stretch(during.length_s(), 1.0 / duration_s, stretch, true)
                 });
                 return count;
             }
@@ -65,8 +69,12 @@ impl Measured {
         Self { plain: tally(accesses), waited: waited.as_deref().map(tally) }
     }
 
+    /// Returns the count that an aspect asks for.
     pub fn count(&self, aspect: Aspect) -> &Count {
-        self.waited.as_ref().filter(|_| aspect == Aspect::Served).unwrap_or(&self.plain)
+        match &self.waited {
+            Some(waited) if aspect == Aspect::Served => waited,
+            _ => &self.plain,
+        }
     }
 
     pub fn add(&mut self, other: &Self) {
@@ -77,32 +85,31 @@ impl Measured {
     }
 }
 
-/// Satellite by satellite, the instants from which it serves within the wait; with `downlinks`,
-/// from which it delivers.
+/// Returns, satellite by satellite, the instants from which it comes into view within the wait.
+/// With `downlinks`, they are the instants from which it also delivers within the wait.
 fn within_wait(
     accesses: &[AccessInterval],
     downlinks: Option<&[AccessInterval]>,
     wait_s: f64,
 ) -> Vec<AccessInterval> {
-    let of = |own: &[AccessInterval]| {
-        let passes: Vec<Interval> = own.iter().map(|access| access.during).collect();
-        let contacts = downlinks.map(|all| sky::of_satellite(all, own[0].satellite));
+    let widened = |of_one: &[AccessInterval]| {
+        let passes: Vec<Interval> = of_one.iter().map(|access| access.during).collect();
+        let contacts = downlinks.map(|all| sky::of_satellite(all, of_one[0].satellite));
         let deliveries = sky::deliveries(&passes, contacts.as_ref().unwrap_or(&passes), None);
-        let (satellite, served) = (
-            own[0].satellite,
-            sky::union(deliveries.into_iter().map(|delivery| delivery.in_time_from(wait_s))),
-        );
+        let satellite = of_one[0].satellite;
+        let served =
+            sky::union(deliveries.into_iter().map(|delivery| delivery.in_time_from(wait_s)));
         served.into_iter().map(move |during| AccessInterval { during, satellite })
     };
-    accesses.chunk_by(|a, b| a.satellite == b.satellite).flat_map(of).collect()
+    accesses.chunk_by(|a, b| a.satellite == b.satellite).flat_map(widened).collect()
 }
 
-/// What flying the satellites past one site takes, in the meter's unit.
+/// Returns the work of flying the satellites past one site, in the meter's unit.
 pub fn flight_work(satellites: &[Motion], duration_s: f64) -> usize {
     sky::steps(satellites, duration_s) as usize / STEPS_PER_LOOK + 1
 }
 
-/// A place that satellites are flown past.
+/// A place that satellites are flown past, with its service's wait and the stations it delivers to.
 pub struct Watch {
     pub view: View,
     pub wait_s: Option<f64>,
@@ -116,7 +123,7 @@ impl Watch {
     }
 }
 
-/// Flies the satellites once for all the places.
+/// Flies the satellites once for all the places, and returns the counts of each place.
 pub fn measure(
     satellites: &[Motion],
     reliability: Option<&Reliability>,
@@ -140,11 +147,11 @@ pub fn measure(
         let accesses =
             access.accesses(satellites, &clock, Interval::new(span.start_s, span.end_s + ahead_s));
         let mut downlinks = accesses[watches.len()..].iter().map(Vec::as_slice);
-        let measured = |(own, watch): (&Vec<AccessInterval>, &Watch)| {
+        let measured = |(seen, watch): (&Vec<AccessInterval>, &Watch)| {
             let downlinks = watch.downlinks.as_ref().and_then(|_| downlinks.next());
             Measured::of_span(
-                own,
-                watch.wait_s.map(|wait_s| within_wait(own, downlinks, wait_s)),
+                seen,
+                watch.wait_s.map(|wait_s| within_wait(seen, downlinks, wait_s)),
                 reliability,
                 span,
                 duration_s,
@@ -158,7 +165,7 @@ pub fn measure(
     totals
 }
 
-/// The same for one target, moment by moment.
+/// Flies the satellites past one target, and returns its count at each moment.
 pub fn measure_by_moment(
     problem: &Problem,
     satellites: &[Motion],
@@ -168,12 +175,11 @@ pub fn measure_by_moment(
     moments: &Moments,
     meter: &Meter,
 ) -> ByMoment {
-    let (service, duration_s) = (&problem.services[target.service], problem.simulation.duration_s);
-    let (clock, wait_s, open_s) = (
-        Clock::new(problem.simulation.start),
-        aspect.wait_s(service),
-        duration_s * (1.0 - moments.unlit_share),
-    );
+    let service = &problem.services[target.service];
+    let duration_s = problem.simulation.duration_s;
+    let clock = Clock::new(problem.simulation.start);
+    let wait_s = aspect.wait_s(service);
+    let open_s = duration_s * (1.0 - moments.unlit_share);
     if satellites.is_empty() || open_s == 0.0 {
         return Count::exactly(0).into();
     }
@@ -219,6 +225,7 @@ pub fn measure_by_moment(
 pub struct PlaneCounts(Vec<Count>);
 
 impl PlaneCounts {
+    /// Sweeps a plane of `satellites` at random phases. The orbit's perigee must be held.
     pub fn new(
         view: &View,
         orbit: &Orbit,
@@ -236,13 +243,15 @@ impl PlaneCounts {
         Self(sweep.iter().map(count).collect())
     }
 
-    /// At a turn of the Earth, counted in longitudes, for a plane with this node.
+    /// Returns the count of a plane whose node is `turn` longitudes east of `node_rad`.
     pub fn at(&self, turn: usize, node_rad: f64) -> &Count {
         &self.0[(turn + (node_rad.rem_euclid(TAU) / TAU * self.0.len() as f64).round() as usize)
             % self.0.len()]
     }
 }
 
+/// Returns the count of some fixed planes together, averaged over the Earth's turn under their
+/// nodes and over their drift against each other during the window.
 pub fn random_planes(
     problem: &Problem,
     planes: &[&FixedPlane],
@@ -275,19 +284,21 @@ pub fn random_planes(
         let into_window_s = problem.simulation.duration_s * (instant as f64 + 0.5) / instants;
         let since_epoch_s = problem.before_window_s() + into_window_s;
         for turn in 0..longitudes {
-            let each = itertools::izip!(planes, &counts, &rates).map(|(plane, counts, rate)| {
-                counts.at(turn, plane.node_rad + rate * since_epoch_s)
-            });
+            let plane_counts =
+                itertools::izip!(planes, &counts, &rates).map(|(plane, counts, rate)| {
+                    counts.at(turn, plane.node_rad + rate * since_epoch_s)
+                });
             total.add_scaled(
                 1.0 / (instants * longitudes as f64),
-                &each.fold(Count::exactly(0), |sum, count| sum.and(count, usize::MAX)),
+                &plane_counts.fold(Count::exactly(0), |sum, count| sum.and(count, usize::MAX)),
             );
         }
     }
     total
 }
 
-/// The same, moment by moment.
+/// Returns the count of some fixed planes together at each moment, with their nodes where they are
+/// then.
 pub fn random_planes_by_moment(
     problem: &Problem,
     planes: &[&FixedPlane],

@@ -9,8 +9,8 @@ use crate::estimate::count::Count;
 use crate::estimate::geometry::chain::{NodeSweep, Stretch};
 use crate::orbit::{Formation, Phasing};
 
-/// A sweep's length must be a multiple of this, so that every plane falls on one of its longitudes.
-/// Those of streets fall within about a hundredth of a degree of one.
+/// Returns the number that a sweep's length must be a multiple of, so that every plane falls on one
+/// of its longitudes. The planes of streets fall within about a hundredth of a degree of one.
 pub fn node_divisions(formation: Formation) -> u32 {
     const FOR_STREETS: RangeInclusive<u32> = 128..=256;
     let Some(spacing_deg) = formation.spacing_deg() else {
@@ -31,11 +31,15 @@ pub fn node_divisions(formation: Formation) -> u32 {
 /// Where along a sweep a formation's first node lies.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum FirstNode {
+    /// The node is equally likely to be at any longitude of the sweep.
     AtRandom,
-    /// At its first longitude, as that of a plane at a local time does at a given moment.
+    /// The node is at the sweep's first longitude, as that of a plane at a local time is at a given
+    /// moment.
     Held,
 }
 
+/// Returns a formation's count, averaged over the sweeps and over the longitudes that its first
+/// node may have.
 pub fn formation_count(
     sweeps: &[NodeSweep],
     formation: Formation,
@@ -85,7 +89,8 @@ pub fn formation_count(
     total
 }
 
-/// Adds `weight` times the count of so many satellites at random phases.
+/// Adds `weight` times the count of one plane's satellites at random phases. It is binomial, and
+/// each satellite's chance is the share of the circle that the stretches cover.
 pub fn add_random_plane(total: &mut Count, weight: f64, satellites: u32, stretches: &[Stretch]) {
     if stretches.is_empty() || satellites == 0 {
         return total.add_share(0, weight);
@@ -105,14 +110,16 @@ pub fn add_random_plane(total: &mut Count, weight: f64, satellites: u32, stretch
     );
 }
 
-/// Planes whose phases are independent of each other, at one longitude of the first node.
+/// Returns the count of planes whose phases are independent of each other, at one longitude of the
+/// first node. Whole planes that share a launch are lost together.
 fn unphased_planes<'a>(
     planes: impl Iterator<Item = &'a [Stretch]>,
     formation: Formation,
     losses: &Losses,
 ) -> Count {
-    let (mut total, mut launch, per_plane) =
-        (Count::exactly(0), Count::exactly(0), formation.per_plane as usize);
+    let mut total = Count::exactly(0);
+    let mut launch = Count::exactly(0);
+    let per_plane = formation.per_plane as usize;
     for (index, stretches) in planes.enumerate() {
         let (first, last) = (index * per_plane, (index + 1) * per_plane - 1);
         let is_split = losses
@@ -120,16 +127,9 @@ fn unphased_planes<'a>(
             .as_ref()
             .is_some_and(|batches| batches.of_satellite[first] != batches.of_satellite[last]);
         if !stretches.is_empty() {
-            launch = launch.and(
-                &one_plane(
-                    index,
-                    stretches,
-                    formation,
-                    losses,
-                    losses.batches.as_ref().filter(|_| is_split),
-                ),
-                usize::MAX,
-            );
+            let batches = if is_split { losses.batches.as_ref() } else { None };
+            let plane = one_plane(index, stretches, formation, losses, batches);
+            launch = launch.and(&plane, usize::MAX);
         }
         if let Some(batches) = losses.batches.as_ref().filter(|batches| {
             batches.of_satellite.get(last + 1) != Some(&batches.of_satellite[last])
@@ -145,8 +145,8 @@ fn unphased_planes<'a>(
     total.and(&launch, usize::MAX)
 }
 
-/// With `batches`, the plane is split between launches and their failures count here; otherwise it
-/// is taken as launched.
+/// Returns the count of plane number `index` of a formation. With `batches`, the plane is split
+/// between launches, whose losses are counted here. Otherwise it is taken as launched.
 pub(super) fn one_plane(
     index: usize,
     stretches: &[Stretch],
@@ -155,8 +155,8 @@ pub(super) fn one_plane(
     batches: Option<&LaunchBatches>,
 ) -> Count {
     let mut count = Count::default();
-    let (mut first, per_plane) =
-        (index * formation.per_plane as usize, formation.per_plane as usize);
+    let mut first = index * formation.per_plane as usize;
+    let per_plane = formation.per_plane as usize;
     if formation.phasing != Phasing::Random {
         let mut histogram = PhaseHistogram::new(formation.per_plane, batches, &losses.missing);
         histogram.add_to(&mut count, 1.0, |histogram| {

@@ -9,8 +9,9 @@ use crate::estimate::geometry::chain::Stretch;
 /// Which launch each satellite of a formation came on, where those launches may fail separately.
 #[derive(Debug, Clone, PartialEq)]
 pub struct LaunchBatches {
-    /// Plane by plane.
+    /// The launch of each satellite, with the satellites numbered plane by plane.
     pub of_satellite: Vec<usize>,
+    /// The chance that each launch succeeds.
     pub reliability: Vec<f64>,
 }
 
@@ -18,30 +19,37 @@ pub struct LaunchBatches {
 #[derive(Debug, Clone, Default)]
 pub struct Losses {
     pub batches: Option<LaunchBatches>,
-    /// One satellite or one plane that is gone, counted plane by plane.
+    /// One satellite or one plane that is gone, with the satellites numbered plane by plane.
     pub missing: Range<usize>,
 }
 
 impl Losses {
+    /// Whether nothing sets one of the formation's satellites apart from another.
     pub fn is_uniform(&self) -> bool {
         self.batches.is_none() && self.missing.is_empty()
     }
 
-    /// How many of these satellites are still there.
+    /// Returns how many of these satellites are not missing.
     pub fn present(&self, satellites: Range<usize>) -> u32 {
         let gone = satellites.start.max(self.missing.start)..satellites.end.min(self.missing.end);
         (satellites.len() - gone.len()) as u32
     }
 }
 
+/// A phase at which a satellite enters or leaves the view.
 struct PhaseCrossing {
-    /// As a share of the spacing between neighbours.
+    /// The phase, as a share of the spacing between neighbours.
     phase: f64,
+    /// The entry of [`PhaseHistogram::in_view`] that changes.
     tally: usize,
     enters: bool,
+    /// How many times a second a satellite crosses this edge of the view.
     per_s: f64,
 }
 
+/// Counts the satellites in view at every phase of a formation, by sorting the phases at which one
+/// enters or leaves the view.
+///
 /// The places in view repeat each time the satellites advance by one spacing, so only that much
 /// phase is looked at. Which satellite holds which place does not repeat, and is averaged over
 /// where it matters.
@@ -51,11 +59,11 @@ pub struct PhaseHistogram<'a> {
     missing: Range<usize>,
     /// How many spacings the satellites have advanced.
     advance: usize,
-    /// At phase zero: of each batch; without batches, of the whole planes and of the one that lacks
-    /// a satellite.
+    /// The number in view at phase zero, for each batch. Without batches there are two entries: one
+    /// for the whole planes, and one for the places of the plane that lacks a satellite.
     in_view: Vec<usize>,
     crossings: Vec<PhaseCrossing>,
-    /// Kept for its memory.
+    /// A count that is kept only so that its memory is reused.
     scratch: Count,
 }
 
@@ -73,16 +81,19 @@ impl<'a> PhaseHistogram<'a> {
         }
     }
 
-    /// Adds a plane whose satellites lead by `lead_rad`.
+    /// Adds the usable stretches of one plane, whose satellites lead by `lead_rad`.
     pub fn add_plane(
         &mut self,
         plane: usize,
         lead_rad: f64,
         stretches: impl IntoIterator<Item = Stretch>,
     ) {
-        let (per_plane, batches, advance, missing) =
-            (self.per_plane, self.batches, self.advance, self.missing.clone());
-        let (first_satellite, per_rad) = (plane * per_plane, per_plane as f64 / TAU);
+        let per_plane = self.per_plane;
+        let batches = self.batches;
+        let advance = self.advance;
+        let missing = self.missing.clone();
+        let first_satellite = plane * per_plane;
+        let per_rad = per_plane as f64 / TAU;
         let is_hit = (first_satellite..first_satellite + per_plane).contains(&missing.start)
             && !missing.is_empty();
         if is_hit && missing.len() == per_plane {
@@ -108,7 +119,9 @@ impl<'a> PhaseHistogram<'a> {
                 (from, first - 1.0, true, crossing_rad_s[0]),
                 (to, beyond - 1.0, false, crossing_rad_s[1]),
             ] {
-                if let Some(tally) = tally(place).filter(|_| !arc.is_full()) {
+                if let Some(tally) = tally(place)
+                    && !arc.is_full()
+                {
                     self.crossings.push(PhaseCrossing {
                         phase: edge - place,
                         tally,
@@ -120,8 +133,8 @@ impl<'a> PhaseHistogram<'a> {
         }
     }
 
-    /// Walks through the phases, with each stretch's width and the counts in it, and the crossing
-    /// that ends it. The histogram is then empty again.
+    /// Calls `visit` for each stretch of phase between crossings, with its width, the tallies in
+    /// it, and the crossing that ends it. The histogram is then empty again.
     fn walk(&mut self, mut visit: impl FnMut(f64, &[usize], Option<&PhaseCrossing>)) {
         self.crossings
             .sort_unstable_by(|a, b| a.phase.total_cmp(&b.phase).then(b.enters.cmp(&a.enters)));
@@ -138,8 +151,9 @@ impl<'a> PhaseHistogram<'a> {
         self.in_view.fill(0);
     }
 
-    /// Shows each stretch of phase with its width and the count of each batch, and then each rise
-    /// with its rate, the batch that it is in, and the counts before it.
+    /// Calls `visit` for each stretch of phase, with its width, `None` and the count of each batch.
+    /// It also calls it for each rise, with its rate, the batch that rises, and the counts before
+    /// the rise. The histogram is then empty again.
     pub fn show(&mut self, mut visit: impl FnMut(f64, Option<usize>, &[usize])) {
         self.walk(|width, counts, crossing| {
             visit(width, None, counts);
@@ -153,8 +167,8 @@ impl<'a> PhaseHistogram<'a> {
         });
     }
 
-    /// The fewest in view at any phase, of the planes added since the last call. There must be no
-    /// batches.
+    /// Returns the fewest in view at any phase, of the planes that have been added, and empties the
+    /// histogram. There must be no batches.
     pub fn least(&mut self) -> usize {
         let mut least = usize::MAX;
         self.walk(|width, counts, _| {
@@ -186,12 +200,15 @@ impl<'a> PhaseHistogram<'a> {
         }
     }
 
-    /// Rises and sets are equally many, so each counts as half a rise. They are not wanted after a
-    /// loss.
+    /// Adds `weight` times the distribution over phase, where no launch can be lost.
+    ///
+    /// Rises and sets are equally many, so each counts as half a rise. The rates take no account of
+    /// a missing satellite, since they are not wanted after a loss.
     fn add_certain(&mut self, total: &mut Count, weight: f64) {
         let per_plane = self.per_plane as f64;
         self.walk(|width, counts, crossing| {
-            let (places, is_one_empty) = (counts[0] + counts[1], counts[1] as f64 / per_plane);
+            let places = counts[0] + counts[1];
+            let is_one_empty = counts[1] as f64 / per_plane;
             total.add_share(places, weight * width * (1.0 - is_one_empty));
             if counts[1] > 0 {
                 total.add_share(places - 1, weight * width * is_one_empty);
@@ -205,6 +222,8 @@ impl<'a> PhaseHistogram<'a> {
         });
     }
 
+    /// Adds `weight` times the distribution over phase, where each batch may be lost with its
+    /// launch.
     fn add_uncertain(&mut self, total: &mut Count, weight: f64, batches: &LaunchBatches) {
         let mut launched = std::mem::take(&mut self.scratch);
         self.walk(|width, counts, crossing| {
@@ -220,11 +239,11 @@ impl<'a> PhaseHistogram<'a> {
             if let Some(PhaseCrossing { tally: batch, enters, per_s, .. }) =
                 crossing.filter(|crossing| crossing.per_s > 0.0)
             {
-                let own = counts[*batch].saturating_sub(usize::from(!enters));
+                let of_batch = counts[*batch].saturating_sub(usize::from(!enters));
                 launched.set_to_launches(batches_but(Some(*batch)));
                 for (others, share) in launched.share.iter().enumerate() {
                     total.add_rise(
-                        others + own,
+                        others + of_batch,
                         weight * share * batches.reliability[*batch] * per_s / 2.0,
                     );
                 }

@@ -13,20 +13,23 @@ use crate::sky::{AccessInterval, Interval};
 /// Satellites that arrive on one launch or not at all.
 #[derive(Debug, Clone)]
 struct Batch {
-    /// Among the loads of all the batches.
+    /// The batch's loads, as indices among the loads of all the batches.
     loads: Range<usize>,
     outcomes: Vec<LaunchOutcome>,
 }
 
+/// The chances that flown satellites work. They are grouped into loads, whose satellites have one
+/// survival, and loads are grouped into launches.
 #[derive(Debug, Clone, Default)]
 pub struct Reliability {
-    /// Of each satellite.
+    /// The index of each satellite's load.
     load_of: Vec<usize>,
     batches: Vec<Batch>,
 }
 
 impl Reliability {
-    /// Of satellites that are there, and each work with a chance.
+    /// Returns the reliability of satellites that are in orbit, and each work with chance
+    /// `survival`.
     pub fn in_orbit(satellites: usize, survival: f64) -> Self {
         let mut reliability = Self::default();
         let outcome = LaunchOutcome { chance: 1.0, survivals: smallvec![survival] };
@@ -38,7 +41,8 @@ impl Reliability {
         self.batches.last().map_or(0, |batch| batch.loads.end)
     }
 
-    /// A launch, with the satellites in each of its loads.
+    /// Adds a launch, given the number of satellites in each of its loads and its possible
+    /// outcomes.
     pub fn add(&mut self, loads: &[usize], outcomes: Vec<LaunchOutcome>) {
         let first = self.loads();
         for (load, &satellites) in (first..).zip(loads) {
@@ -47,16 +51,18 @@ impl Reliability {
         self.batches.push(Batch { loads: first..first + loads.len(), outcomes });
     }
 
-    /// The count with so many of each load in view. With a load that is `setting`, the shares are
-    /// those of the count and of one more satellite of that load being at work.
+    /// Returns the count of working satellites, given how many of each load are in view. If a
+    /// satellite of load `setting` has just set, each share is the joint chance of that count and
+    /// of that satellite working.
     fn count(&self, in_view: &[usize], setting: Option<usize>) -> Count {
         let matters = |batch: &&Batch| {
             batch.loads.clone().any(|load| in_view[load] > 0 || setting == Some(load))
         };
         self.batches.iter().filter(matters).fold(Count::exactly(0), |sum, batch| {
-            let mut own = Count::default();
+            let mut of_batch = Count::default();
             for outcome in &batch.outcomes {
-                let (mut chance, mut working) = (outcome.chance, Count::exactly(0));
+                let mut chance = outcome.chance;
+                let mut working = Count::exactly(0);
                 for (load, &survival) in batch.loads.clone().zip(&outcome.survivals) {
                     chance *= if setting == Some(load) { survival } else { 1.0 };
                     if in_view[load] > 0 && survival > 0.0 {
@@ -64,14 +70,14 @@ impl Reliability {
                         working = working.and(&of_load, usize::MAX);
                     }
                 }
-                own.add_scaled(chance, &working);
+                of_batch.add_scaled(chance, &working);
             }
-            sum.and(&own, usize::MAX)
+            sum.and(&of_batch, usize::MAX)
         })
     }
 
-    /// Walks through a span. Each stretch comes with its count, whose rises are the expected falls
-    /// at the stretch's start.
+    /// Calls `visit` for each stretch of a span between rises and sets, with its count. That
+    /// count's rises hold the expected number of falls at the stretch's start.
     pub fn walk(
         &self,
         span: Interval,
@@ -85,7 +91,8 @@ impl Reliability {
             .filter(|(during, _)| during.length_s() > 0.0)
             .flat_map(|(during, load)| [(during.start_s, false, load), (during.end_s, true, load)]);
         let mut edges = edges.sorted_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))).peekable();
-        let (mut in_view, mut now_s) = (vec![0; self.loads()], span.start_s);
+        let mut in_view = vec![0; self.loads()];
+        let mut now_s = span.start_s;
         while now_s < span.end_s {
             let mut falls = Count::default();
             while let Some((_, sets, load)) = edges.next_if(|edge| edge.0 <= now_s) {

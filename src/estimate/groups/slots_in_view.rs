@@ -12,35 +12,43 @@ use crate::estimate::count::Count;
 use crate::estimate::geometry::chain::NodeSweep;
 use crate::orbit::Formation;
 
-/// For some share of the time, the planes in view, each with the count of its slots. Those are
-/// independent there.
+/// One arrangement of a formation against the view, within which its planes are independent.
 pub struct Alignment {
+    /// The share of time that it stands for, or its rate if it stands for a slot that rises.
     pub weight: f64,
+    /// The planes in view, each with the count of its slots in view.
     pub planes: Vec<(usize, Count)>,
 }
 
+/// The joint distribution of the slots in view in each plane, as a mixture of alignments.
 pub struct SlotsInView {
     pub alignments: Vec<Alignment>,
-    /// A delta looks the same when it is turned by a plane, so each of those stands for so many
-    /// turns of its planes.
+    /// The number of turns of the planes that each alignment stands for. A delta looks the same
+    /// when it is turned by one plane, so only one such turn is stored.
     pub turns: usize,
-    /// No count reaches this.
+    /// A number of slots in view that no plane reaches.
     pub beyond: usize,
 }
 
 /// The plane in which a slot is rising, if any, and the planes with slots in view.
 type SlotCounts = (Option<usize>, SmallVec<[(usize, usize); 6]>);
 
+/// Returns one batch for each plane, so that a phase histogram tallies the planes separately.
+fn one_batch_per_plane(planes: usize, per_plane: usize) -> LaunchBatches {
+    LaunchBatches {
+        of_satellite: (0..planes * per_plane).map(|slot| slot / per_plane).collect(),
+        reliability: vec![1.0; planes],
+    }
+}
+
 impl SlotsInView {
     pub fn new(sweeps: &[NodeSweep], formation: Formation, first_node: FirstNode) -> Self {
         let is_held = first_node == FirstNode::Held;
-        let (planes, per_plane) = (formation.planes as usize, formation.per_plane as usize);
-        let by_plane = LaunchBatches {
-            of_satellite: (0..planes * per_plane).map(|slot| slot / per_plane).collect(),
-            reliability: vec![1.0; planes],
-        };
+        let planes = formation.planes as usize;
+        let by_plane = one_batch_per_plane(planes, formation.per_plane as usize);
         let mut histogram = PhaseHistogram::new(formation.per_plane, Some(&by_plane), &(0..0));
-        let (mut alignments, mut tallies) = (Vec::new(), FxHashMap::<SlotCounts, f64>::default());
+        let mut alignments = Vec::new();
+        let mut tallies = FxHashMap::<SlotCounts, f64>::default();
         for sweep in sweeps {
             let stride = (formation.node_step_rad() / TAU * sweep.len() as f64).round() as usize;
             let turns = match first_node {
@@ -79,12 +87,14 @@ impl SlotsInView {
                 });
             }
         }
-        alignments.extend(sweeps.is_empty().then(|| Alignment { weight: 1.0, planes: Vec::new() }));
+        if sweeps.is_empty() {
+            alignments.push(Alignment { weight: 1.0, planes: Vec::new() });
+        }
         alignments
             .extend(tallies.into_iter().map(|(counts, weight)| Alignment::certain(weight, counts)));
         let counts = alignments
             .iter()
-            .flat_map(|each| &each.planes)
+            .flat_map(|alignment| &alignment.planes)
             .map(|(_, count)| count.share.len().max(count.rise_per_s.len() + 1));
         Self {
             beyond: counts.max().unwrap_or(0),
@@ -95,6 +105,7 @@ impl SlotsInView {
 }
 
 impl Alignment {
+    /// Returns an alignment in which each plane has an exact number of slots in view.
     fn certain(weight: f64, (rising, planes): SlotCounts) -> Self {
         let count = |(plane, slots): (usize, usize)| {
             let mut count = Count::default();
