@@ -1,25 +1,25 @@
-//! A design as the estimates see it.
+//! A design as the estimates see it: a list of groups, each with its number of copies.
 
 use super::groups::stock::Stock;
 use crate::design::{GroupOption, Layout, Purchase, Timing};
 use crate::design::{InOrbit, Remnant};
 
-/// Copies of one option. Their number is whole except in a relaxation.
+/// Some independent copies of one group option. Their number is whole, except in a relaxation.
 #[derive(Debug, Clone)]
 pub struct GroupCopies<'a> {
     pub option: &'a GroupOption,
     pub timing: Timing,
     pub copies: f64,
-    /// Satellites that each copy's first formation has lost, counted plane by plane.
+    /// The satellites that each copy's first formation has lost, numbered plane by plane.
     pub missing: std::ops::Range<usize>,
-    /// Of the groups in orbit already, the one of which this stands in for a copy. It then comes
-    /// last in its list.
+    /// The index of the group already in orbit of which this replaces one copy. An entry that
+    /// replaces one must come last in its list.
     pub replaces: Option<usize>,
-    /// A search's stand-in for top-ups: each slot that has been filled stays so with this chance.
+    /// A search's stand-in for top-ups: the chance that a slot, once filled, is still filled.
     pub assumed_fill: Option<f64>,
 }
 
-/// The whole of a [`GroupCopies`], as the key of a cache.
+/// Every field of a [`GroupCopies`], in a form that can be the key of a cache.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct CopiesKey {
     option: GroupOption,
@@ -57,11 +57,13 @@ impl<'a> GroupCopies<'a> {
         matches!(self.option.layout, Layout::Optimized { .. })
     }
 
+    /// Whether the group's slots are filled from a stock of satellites, as [`Stock`] describes.
     fn has_stock(&self, in_orbit: &InOrbit) -> bool {
         self.option.is_stocked(in_orbit.problem, self.timing) || self.assumed_fill.is_some()
     }
 
-    /// A real purchase that gives at least as much at an instant, for drawing deployments from.
+    /// Returns a real purchase that serves at least as well at `at_s`, from which deployments can
+    /// be drawn.
     pub fn as_purchase(&self, at_s: f64) -> Purchase {
         let copies = self.copies.ceil() as u32;
         if self.assumed_fill.is_some() && self.timing.is_launched(at_s) {
@@ -72,7 +74,7 @@ impl<'a> GroupCopies<'a> {
         Purchase { option: self.option.clone(), timing: self.timing, copies }
     }
 
-    /// One copy of what a loss has left of it.
+    /// Returns one copy of the remnant that a loss has left of this group.
     pub fn reduced_to<'r>(&self, remnant: &'r Remnant) -> GroupCopies<'r> {
         GroupCopies {
             missing: remnant.missing.clone(),
@@ -82,29 +84,34 @@ impl<'a> GroupCopies<'a> {
         }
     }
 
-    /// `None` where each satellite has a slot of its own, and all are there from one time on.
+    /// Returns how the group's slots are filled at `at_s`, with `share` of the usual survival. It
+    /// is `None` where each satellite has a slot of its own, and all arrive at one time.
     pub fn stock(&self, in_orbit: &InOrbit, at_s: f64, share: f64) -> Option<Stock> {
         self.has_stock(in_orbit)
             .then(|| Stock::new(in_orbit, self.option, self.timing, self.assumed_fill, at_s, share))
     }
 
-    /// The chance that a satellite works if its launch has arrived; of a stocked group, that a slot
-    /// is filled.
+    /// Returns the chance that a satellite works, given that its launch has arrived. For a stocked
+    /// group, it returns the chance that a slot is filled.
     pub fn survival(&self, in_orbit: &InOrbit, at_s: f64) -> f64 {
         if let Some(stock) = self.stock(in_orbit, at_s, 1.0) {
             return stock.filled_share();
         }
         // A reflight still serves for a while after the launch that was planned would have retired.
         let problem = in_orbit.problem;
-        let attempts =
-            self.option.shipments.iter().flat_map(|each| each.attempts(problem, self.timing));
+        let attempts = self
+            .option
+            .shipments
+            .iter()
+            .flat_map(|shipment| shipment.attempts(problem, self.timing));
         let mut survivals = attempts.map(|attempt| attempt.timing.survival(problem, at_s));
         survivals.find(|&survival| survival > 0.0).unwrap_or(0.0)
     }
 
-    /// No fewer than the mean number of its satellites that serve at an instant, for one copy.
+    /// Returns an upper bound on the mean number of one copy's satellites that serve at `at_s`.
     pub fn most_working(&self, in_orbit: &InOrbit, at_s: f64) -> f64 {
-        let (problem, slots) = (in_orbit.problem, self.option.plane_sizes().sum::<u32>());
+        let problem = in_orbit.problem;
+        let slots = self.option.plane_sizes().sum::<u32>();
         let is_plain = !self.has_stock(in_orbit) && !self.option.is_reflown(problem, self.timing);
         if !is_plain {
             let is_one_stock = self.has_stock(in_orbit) && self.option.formations().len() == 1;
@@ -112,19 +119,22 @@ impl<'a> GroupCopies<'a> {
                 * if is_one_stock { self.survival(in_orbit, at_s) } else { 1.0 };
         }
         let shipments = self.option.shipments.iter();
-        let arriving = shipments.map(|own| f64::from(own.satellites()) * own.reliability(problem));
+        let arriving = shipments
+            .map(|shipment| f64::from(shipment.satellites()) * shipment.reliability(problem));
         arriving.sum::<f64>() * self.survival(in_orbit, at_s)
     }
 
-    /// The chance that none of its launches is lost, with the reflights that serve at an instant.
+    /// Returns the chance that none of one copy's launches is lost, counting the reflights that
+    /// serve by `at_s`.
     pub fn reliability_by(&self, in_orbit: &InOrbit, at_s: f64) -> f64 {
         let shipments = self.option.shipments.iter();
         shipments
-            .map(|each| in_orbit.reliability_by(self.option, self.timing, each, at_s))
+            .map(|shipment| in_orbit.reliability_by(self.option, self.timing, shipment, at_s))
             .product()
     }
 
-    /// Whether all its satellites are sure to serve, but for the missing ones.
+    /// Whether all the group's satellites, apart from the missing ones, are sure to serve at
+    /// `at_s`.
     pub fn is_certain(&self, in_orbit: &InOrbit, at_s: f64) -> bool {
         let is_launched = self.has_stock(in_orbit) || !self.option.may_be_lost(in_orbit.problem);
         is_launched && self.survival(in_orbit, at_s) == 1.0
@@ -138,9 +148,11 @@ impl<'a> GroupCopies<'a> {
     }
 }
 
+/// Returns the design with `lost` fewer copies of the group at `index`. Groups that have no copies
+/// left are dropped.
 pub fn fewer_of<'a>(groups: &[GroupCopies<'a>], index: usize, lost: f64) -> Vec<GroupCopies<'a>> {
     let mut fewer = groups.to_vec();
     fewer[index].copies -= lost;
-    fewer.retain(|each| each.copies > 0.0);
+    fewer.retain(|group| group.copies > 0.0);
     fewer
 }

@@ -1,4 +1,7 @@
-//! The distribution of how many satellites are usable, and its algebra.
+//! The distribution of the number of usable satellites, and its algebra.
+//!
+//! This generalises the binomial model of Rinehart and Robbins (1962), equations (3) to (7), from
+//! single satellites to any independent groups. See "Groups" in docs/model.md.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -6,18 +9,21 @@ type Series = SmallVec<[f64; 2]>;
 
 /// Stands in for a chance that has underflowed, so that "almost never" cannot turn into "never".
 const TINY: f64 = 1e-280;
-/// An upper tail this thin changes no outage.
+/// A chance this small in the upper tail changes no outage, so the tail is cut off there.
 const NEGLIGIBLE: f64 = 1e-18;
 
+/// The distribution of the number of satellites that are usable at a random instant.
 #[derive(Debug, Default, PartialEq)]
 pub struct Count {
-    /// The share of time with k usable. It may be cut short where higher counts do not matter.
+    /// Entry k is the share of time in which exactly k are usable. The series may be cut short
+    /// where higher counts do not matter.
     pub share: Series,
-    /// How often a second k becomes k + 1; empty where rates are not wanted.
+    /// Entry k is how many times a second the count rises from k to k + 1. The series is empty
+    /// where rates are not wanted.
     pub rise_per_s: Series,
 }
 
-/// The derived clone would push the numbers one by one.
+/// Copies each series in one piece, where the derived clone would push its numbers one by one.
 impl Clone for Count {
     fn clone(&self) -> Self {
         Self {
@@ -34,6 +40,7 @@ fn add_at(series: &mut Series, index: usize, value: f64) {
     series[index] += value;
 }
 
+/// Adds the first `keep` terms of the convolution of `a` and `b` to `sum`.
 fn add_product(sum: &mut Series, a: &[f64], b: &[f64], keep: usize) {
     if a.is_empty() || b.is_empty() {
         return;
@@ -47,15 +54,17 @@ fn add_product(sum: &mut Series, a: &[f64], b: &[f64], keep: usize) {
     }
 }
 
-/// Calls `term` with each count below `keep` and its chance, of `trials` that each succeed with
-/// `chance`.
+/// Calls `term` with each k below `keep` and its binomial probability, C(n, k) pᵏ (1 − p)ⁿ⁻ᵏ, where
+/// n is `trials` and p is `chance`. It stops early in a negligible upper tail.
 fn binomial(trials: usize, chance: f64, keep: usize, mut term: impl FnMut(usize, f64)) {
     if chance >= 1.0 {
-        return if trials < keep {
-            term(trials, 1.0)
-        };
+        if trials < keep {
+            term(trials, 1.0);
+        }
+        return;
     }
-    let (odds, mean) = (chance / (1.0 - chance), trials as f64 * chance);
+    let odds = chance / (1.0 - chance);
+    let mean = trials as f64 * chance;
     let mut value = (1.0 - chance).powi(trials as i32);
     // Far below the mean the terms underflow, so they are carried as logarithms until they no
     // longer do.
@@ -68,26 +77,30 @@ fn binomial(trials: usize, chance: f64, keep: usize, mut term: impl FnMut(usize,
         let ratio = odds * (trials - k) as f64 / (k + 1) as f64;
         log_value = log_value.map(|log| log + ratio.ln());
         value = log_value.map_or(value * ratio, f64::exp);
-        log_value = log_value.filter(|_| value < TINY);
+        log_value = if value < TINY { log_value } else { None };
     }
 }
 
 impl Count {
+    /// Returns the count of a group that always has this many satellites usable.
     pub fn exactly(usable: usize) -> Self {
         let mut count = Self::default();
         count.add_share(usable, 1.0);
         count
     }
 
+    /// Returns the count of one satellite that is usable with chance `p`.
     pub fn single(p: f64, passes_per_s: Option<f64>) -> Self {
         Self { share: smallvec![1.0 - p, p], rise_per_s: passes_per_s.into_iter().collect() }
     }
 
-    /// One path without rates is by far the commonest case, and needs only this one number.
+    /// Returns the share of time with none usable, if the count has no rates. One path without
+    /// rates is by far the commonest case, and needs only this number.
     fn only_none(&self) -> Option<f64> {
-        self.share.first().copied().filter(|_| self.rise_per_s.is_empty())
+        if self.rise_per_s.is_empty() { self.share.first().copied() } else { None }
     }
 
+    /// Returns a count that holds only the share of time with none usable.
     fn of_none(share: f64) -> Self {
         Self { share: Series::from_buf_and_len([share, 0.0], 1), rise_per_s: Series::new() }
     }
@@ -100,8 +113,8 @@ impl Count {
         add_at(&mut self.rise_per_s, usable, per_s);
     }
 
-    /// Adds `weight` times the count of satellites that are each in view with `chance`, rising
-    /// `per_s` times a second.
+    /// Adds `weight` times the binomial count of independent satellites, each of which is in view
+    /// with `chance` and rises `per_s` times a second.
     pub fn add_independent(&mut self, weight: f64, satellites: usize, chance: f64, per_s: f64) {
         binomial(satellites, chance, usize::MAX, |k, value| self.add_share(k, weight * value));
         if per_s > 0.0 {
@@ -117,8 +130,9 @@ impl Count {
         add_product(&mut self.rise_per_s, &[weight], &other.rise_per_s, usize::MAX);
     }
 
-    /// Adds a stretch of time with this count, whose rises are whole events. `per_s` turns both
-    /// into shares of all the time.
+    /// Adds a stretch of a flight that lasts `length_s` and has the count `other`, whose rises are
+    /// numbers of events and not rates. `per_s` is one over the whole time, and turns the length
+    /// into a share and the events into rates.
     pub fn add_stretch(&mut self, length_s: f64, per_s: f64, other: &Self, with_rises: bool) {
         add_product(&mut self.share, &[length_s * per_s], &other.share, usize::MAX);
         add_product(
@@ -137,12 +151,16 @@ impl Count {
         self.rise_per_s.get(usable).copied().unwrap_or(0.0)
     }
 
-    /// The count that is never undercut, as far as the shares reach.
+    /// Returns the smallest count that ever occurs, or `None` if the series has no share above
+    /// zero.
     pub fn least(&self) -> Option<usize> {
         self.share.iter().position(|&share| share > 0.0)
     }
 
-    /// The sum of two independent counts, for counts below `keep`.
+    /// Returns the distribution of the sum of two independent counts, for counts below `keep`.
+    ///
+    /// The shares are convolved. The sum rises when either part does, so its rates are the
+    /// convolution of each part's rates with the other's shares, added together.
     pub fn and(&self, other: &Self, keep: usize) -> Self {
         if let Some(none) = self
             .only_none()
@@ -177,9 +195,11 @@ impl Count {
         sum
     }
 
-    /// The same, but short of each count below `keep` at least as often as another is.
+    /// Returns this count, lowered where needed so that it falls short of each number up to `keep`
+    /// at least as often as `other` does. That is the larger of the two cumulative distributions.
     pub fn no_better_than(&self, other: &Self, keep: usize) -> Self {
-        let (mut count, mut below) = (Self::default(), 0.0);
+        let mut count = Self::default();
+        let mut below = 0.0;
         for usable in 0..keep {
             let is_worse = other.short_of(usable + 1) > self.short_of(usable + 1);
             let worse = if is_worse { other } else { self };
@@ -192,7 +212,8 @@ impl Count {
         count
     }
 
-    /// The sum of so many independent copies, for counts below `keep`.
+    /// Returns the sum of `copies` independent copies, for counts below `keep`, by repeated
+    /// squaring.
     pub fn repeated(&self, copies: u32, keep: usize) -> Self {
         if copies <= 1 {
             return if copies == 0 { Self::exactly(0) } else { self.clone() };
@@ -202,8 +223,9 @@ impl Count {
         if copies.is_multiple_of(2) { even } else { even.and(self, keep) }
     }
 
-    /// The same for a count of none alone, which must have some chance. The copies need not be
-    /// whole.
+    /// Returns the chance that none is usable in any of `copies` independent copies, d(0)ⁿ, with
+    /// its rate of rising. For single satellites this is the outage in Rinehart and Robbins (1962),
+    /// equation (3). The number of copies need not be whole, and d(0) must be above zero.
     pub fn none_of(&self, copies: f64) -> Self {
         let one = self.share[0];
         let none = if copies.fract() == 0.0 { one.powi(copies as i32) } else { one.powf(copies) }
@@ -220,8 +242,8 @@ impl Count {
         self.rise_per_s.truncate(keep);
     }
 
-    /// The count when each satellite works with chance `survival`, for counts below `keep`. Needs
-    /// the whole distribution.
+    /// Returns the count when each satellite works independently with chance `survival` (binomial
+    /// thinning), for counts below `keep`. `self` must hold the whole distribution.
     pub fn thinned(&self, survival: f64, keep: usize) -> Self {
         if survival >= 1.0 {
             let mut kept = self.clone();
@@ -240,7 +262,8 @@ impl Count {
         thinned
     }
 
-    /// The count when all the satellites are there with chance `reliability`, and otherwise none.
+    /// Returns the count when all the satellites are there with chance `reliability`, and otherwise
+    /// none is.
     pub fn if_launched(self, reliability: f64) -> Self {
         if reliability >= 1.0 {
             return self;
@@ -251,8 +274,9 @@ impl Count {
         mixed
     }
 
-    /// Becomes the shares of launches that each bring so many satellites with some chance, and
-    /// otherwise none.
+    /// Sets the shares to the distribution of the number of satellites that some independent
+    /// launches bring. Each launch is given as its satellites and its reliability, and brings all
+    /// or none.
     pub fn set_to_launches(&mut self, launches: impl Iterator<Item = (usize, f64)>) {
         self.share.clear();
         self.share.push(1.0);
@@ -272,12 +296,16 @@ impl Count {
         }
     }
 
-    /// The share of time with fewer than `paths` usable.
+    /// Returns the share of time with fewer than `paths` usable.
     pub fn short_of(&self, paths: usize) -> f64 {
         self.share.iter().take(paths).sum()
     }
 
-    /// Zero if there is no outage, infinite if none ever ends.
+    /// Returns the mean length of an outage: the share of time out, over the rate at which outages
+    /// end. It is zero if there is no outage, and infinite if none ever ends.
+    ///
+    /// For n like satellites and one path this is (1 − p) T / n, where T is the mean time between
+    /// one satellite's passes (Rinehart and Robbins 1962, equation (7)).
     pub fn mean_outage_s(&self, paths: usize) -> f64 {
         match self.short_of(paths) {
             0.0 => 0.0,

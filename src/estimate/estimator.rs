@@ -1,4 +1,4 @@
-//! The estimates of one problem, and what they remember.
+//! The estimator of one problem: its settings, and the caches that all the estimates share.
 
 use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
@@ -29,20 +29,21 @@ use crate::sky::{self, Interval};
 use crate::time::{DAY_S, seconds_between};
 use crate::view::{Mask, Site, View};
 
-/// A day that stands for all is looked at so many times within a wait, and no fewer times in all.
+/// Where one day stands for all, it is sampled this many times within the length of a wait.
 const TIMES_IN_A_WAIT: f64 = 20.0;
+/// The fewest times at which such a day is sampled, however long the wait is.
 const FEWEST_TIMES_OF_DAY: usize = 240;
 
-/// The counts that are kept have no more moments than this, which take 50 to 100 bytes each.
+/// The most moments that the cached counts may hold in all. Each takes 50 to 100 bytes.
 const MOST_KEPT_MOMENTS: usize = 2_000_000;
 
-/// A target as a key: its service, and its point's bits.
+/// A target as a cache key: its service, and the bits of its point's latitude and longitude.
 pub(super) type TargetKey = (usize, u64, u64);
 
 pub(super) type CountsKey = (TargetKey, Aspect, CountPrecision);
 
-/// All that decides a flight: the given satellites in service, each optimised group with its
-/// satellites that are present, and the instant if their chances of working differ.
+/// Everything that decides a flight: the given satellites in service, each optimised group with
+/// which of its satellites are present, and the instant if their chances of working differ.
 pub(super) type FlownKey = (Cohort, Arc<[(CopiesKey, Vec<bool>)]>, Option<u64>);
 
 pub(super) fn key(target: Target) -> TargetKey {
@@ -51,86 +52,95 @@ pub(super) fn key(target: Target) -> TargetKey {
     (target.service, lat_deg.to_bits(), lon_deg.to_bits())
 }
 
-/// An orbit and a formation, with its shipments where those split it and may fail.
+/// An orbit and a formation, with the formation's shipments if there are several that may be lost.
 type FormationKey = (OrbitState, Formation, Option<Arc<[Shipment]>>);
 
-/// What is known for one target. Each has its own lock, so threads seldom meet.
+/// The counts of formations at one target. Each target has its own lock, so threads seldom contend.
 pub type CountCache = Cache<FormationKey, ByMoment>;
 
+/// The outcome of trying to prove continuous coverage.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Continuity {
+    /// Coverage is proved to be continuous.
     Shown,
-    /// The service is out at some instant here.
+    /// The service is out at some instant at this target.
     Gap(Target),
-    /// No gap was found, and none could be ruled out here.
+    /// No gap was found, but one could not be ruled out at this target.
     Unsettled(Target),
 }
 
-/// A service, an instant, and the groups of a design.
+/// A cache key made of a service, the bits of an instant, and the groups of a design.
 pub type DesignKey = (usize, u64, Vec<CopiesKey>);
 
 pub(super) fn design_key(service: usize, groups: &[GroupCopies], at_s: f64) -> DesignKey {
     (service, at_s.to_bits(), groups.iter().map(GroupCopies::key).collect())
 }
 
-/// One deployment at evenly spread instants of the window.
+/// The positions of one deployment's satellites at evenly spaced instants of the window.
 pub struct Snapshots {
+    /// The first of the instants.
     pub(super) first_s: f64,
-    /// In each instant.
+    /// The number of batches of eight satellites that each instant has.
     pub(super) batches: usize,
-    /// Instant by instant, the three coordinates of eight satellites at a time. A place without a
-    /// satellite is NaN.
+    /// Instant by instant, the three coordinates of each batch. A lane without a satellite is NaN.
     pub(super) positions_km: Vec<[f32x8; 3]>,
 }
 
-/// What a stocked formation offers a target: its slots at each moment or class of sunlight, and its
-/// count when they are all filled.
+/// The geometry of a stocked formation at one target, which is the same however its slots are
+/// filled.
 pub struct SlotGeometry {
+    /// The slots in view, at each moment or in each class of sunlight.
     pub(super) in_view: Vec<SlotsInView>,
+    /// The formation's count when every slot is filled.
     pub(super) full: ByMoment,
 }
 
-/// Estimates for one problem, computed when first asked for.
+/// The estimates for one problem. Each is computed when it is first asked for, and many are cached.
 pub struct Estimator<'p> {
     pub problem: &'p Problem,
     pub in_orbit: Arc<InOrbit<'p>>,
-    /// Raises the masks of the services' own places.
+    /// If set, the mask of each of a service's own places is raised to at least this.
     least_mask: Option<Mask>,
-    /// Makes a satellite usable only where it gives the rate of this step of each service's.
+    /// If set, a satellite is usable only where it gives the data rate of this step of the service.
     rate_step: Option<usize>,
-    /// By service. They are empty where it has no volume.
+    /// Each service's steps of data rate. A service without a volume has none.
     pub rate_steps: Arc<[Vec<RateStep>]>,
-    /// One for each of those steps.
+    /// One estimator for each step of data rate, with `rate_step` set to it.
     pub(super) at_rates: Vec<Estimator<'p>>,
     pub(super) demand: OnceLock<Arc<DemandMap>>,
-    /// With whether it is a sketch.
+    /// The demand that each design carries, keyed also by whether the figure is a sketch.
     pub(super) carried: Cache<(DesignKey, bool), Arc<Carried>, 1000>,
+    /// The places of demand that one satellite serves, by candidate.
     pub(super) presences: Cache<usize, Arc<Presence>, 400>,
     pub meter: Arc<Meter>,
-    /// Of the designs asked about, since the search and the report ask the same.
+    /// The outcomes of proofs, which are cached because the search and the report ask for the same.
     pub(super) continuities: Cache<DesignKey, Continuity, 1000>,
+    /// The scans of large regions' grids.
     pub(super) scans: Cache<(DesignKey, Need), Arc<Scan>, 100>,
-    /// With the stride of the deployments that were drawn.
+    /// The snapshots for DOP, keyed also by the stride between the deployments that were drawn.
     pub(super) snapshots: Cache<(DesignKey, usize), Arc<Vec<Snapshots>>, 5>,
     pub(super) counts: Cache<CountsKey, Arc<CountCache>>,
-    /// Of those.
+    /// The number of moments that `counts` holds.
     kept_moments: AtomicUsize,
     pub(super) slots: Cache<(CountsKey, OrbitState, Formation), Arc<SlotGeometry>, 4000>,
     moments: Cache<(TargetKey, Aspect), Arc<Moments>, 1500>,
-    /// By service.
+    /// For each service, whether one day stands for every day of the window.
     pub(super) repeats_daily: Vec<bool>,
+    /// The moments of services that repeat daily, by service, aspect and thinning.
     days: Cache<(usize, Aspect, usize), Arc<Moments>, 1500>,
     darkest: Cache<usize, Option<(Target, f64)>>,
     downlinks: Cache<usize, Arc<Downlinks>, 4>,
-    /// Of a design, at a target, and whether it is a sketch.
+    /// The outage lengths from flights, by design, target and whether they are a sketch.
     pub(super) flown_lengths: Cache<(DesignKey, TargetKey, bool), Arc<FlownLengths>, 1000>,
+    /// The counts of the flown satellites over the whole window.
     pub(super) measured: Cache<(TargetKey, FlownKey), Arc<Measured>>,
-    /// With whether they are by moment, and the planes that serve.
+    /// The counts of the fixed planes with random phases, keyed also by whether they are by moment
+    /// and by which planes serve.
     pub(super) random_planes: Cache<(CountsKey, bool, Vec<bool>), Arc<ByMoment>, 4000>,
-    /// What is measured, where the clock matters.
+    /// The counts of the flown satellites moment by moment, where the clock matters.
     pub(super) clocked: Cache<(TargetKey, Aspect, FlownKey), Arc<ByMoment>, 1500>,
-    /// A region's stations and gateways alone, by service, orbit and longitudes. Each can take
-    /// a megabyte.
+    /// The sweeps of a region's stations and gateways without its point, by service, orbit and
+    /// number of longitudes. Each can take a megabyte.
     pub(super) anchors: Cache<(usize, OrbitState, usize), Arc<Vec<NodeSweep>>, 64>,
 }
 
@@ -139,32 +149,37 @@ impl<'p> Estimator<'p> {
         Self::in_steps(problem, None)
     }
 
-    /// With a schedule, services are judged at the end of each of its steps.
+    /// Makes an estimator for a plan. With a schedule, services are judged at the end of each step.
     pub fn in_steps(problem: &'p Problem, schedule: Option<&Schedule>) -> Self {
         Self::of(Arc::new(InOrbit::new(problem, schedule)), None)
     }
 
-    /// For asking how high a mask a design would still serve.
+    /// Returns a fresh estimator in which the services' own places have masks of at least
+    /// `mask_deg`. It is used to find how high a mask a design would still serve.
     pub fn with_least_mask(&self, mask_deg: f64) -> Self {
         Self::of(self.in_orbit.clone(), Some(Mask::new(mask_deg)))
     }
 
-    /// The estimates in which a satellite must also give the rate of one of a service's steps.
+    /// Returns the estimator in which a satellite must also give the data rate of a step, or this
+    /// one if `step` is `None`.
     pub fn at_rate(&self, step: Option<usize>) -> &Self {
         step.map_or(self, |step| &self.at_rates[step])
     }
 
+    /// Returns a service's radios, held to this estimator's step of data rate if it has one.
     pub(super) fn radios(&self, service: usize) -> Radios {
         let radios = self.problem.services[service].conditions.radios;
         let step = self.rate_step.and_then(|step| self.rate_steps[service].get(step));
         step.map_or(radios, |step| radios.at_rate(step.least_bps))
     }
 
+    /// Returns the sites that must all see a satellite for it to serve a target, with this
+    /// estimator's radios and least mask.
     pub(super) fn ends(&self, target: Target) -> Vec<Site> {
         let mut ends = self.problem.ends_with(target, self.radios(target.service));
-        self.least_mask
-            .into_iter()
-            .for_each(|least| ends.iter_mut().for_each(|site| site.raise_mask(least)));
+        if let Some(least) = self.least_mask {
+            ends.iter_mut().for_each(|site| site.raise_mask(least));
+        }
         ends
     }
 
@@ -172,41 +187,46 @@ impl<'p> Estimator<'p> {
         self.problem.view_from(target.service, self.ends(target), self.radios(target.service))
     }
 
+    /// Returns what a sweep must work out for an aspect of a service.
     pub(super) fn detail(&self, service: usize, aspect: Aspect) -> Detail {
-        let own = &self.problem.services[service];
-        match (aspect, own.max_wait_s) {
+        let spec = &self.problem.services[service];
+        match (aspect, spec.max_wait_s) {
             (Aspect::Timed, _) => Detail::Rates,
             (Aspect::Served, None) => Detail::Shares,
             (Aspect::Served, Some(wait_s)) => match self.downlinks(service) {
-                Some(to) if own.is_store_and_forward() => Detail::Delivered { wait_s, to },
+                Some(to) if spec.is_store_and_forward() => Detail::Delivered { wait_s, to },
                 _ => Detail::Within(wait_s),
             },
         }
     }
 
-    /// `None` without a `deliver_to`.
+    /// Returns the stations that a service delivers to, or `None` if it has no `deliver_to`.
     pub(super) fn downlinks(&self, service: usize) -> Option<Arc<Downlinks>> {
-        let own = &self.problem.services[service];
-        let downlinks = || Arc::new(Downlinks::new(self.problem.receivers(own)));
-        (!own.deliver_to.is_empty()).then(|| self.downlinks.get_or(&self.meter, service, downlinks))
+        let spec = &self.problem.services[service];
+        if spec.deliver_to.is_empty() {
+            return None;
+        }
+        let downlinks = || Arc::new(Downlinks::new(self.problem.receivers(spec)));
+        Some(self.downlinks.get_or(&self.meter, service, downlinks))
     }
 
-    /// Of some places of a service, the one where the Sun alone causes most outage, and that
-    /// outage; or its mean, where that counts. `None` if the time makes no difference to it.
+    /// Returns the place, among a few of a service's, where the Sun alone causes the most outage,
+    /// and that outage. For a service that is judged by its mean, it returns the whole region and
+    /// the mean. It is `None` if the service has no limits on the Sun.
     pub fn darkest(&self, service: usize) -> Option<(Target, f64)> {
         const SPREAD_POINTS: usize = 12;
-        let own = &self.problem.services[service];
+        let spec = &self.problem.services[service];
         let search = || {
-            if own.is_averaged() {
+            if spec.is_averaged() {
                 let unlit = |target| self.unlit_share(target);
                 return Some((Target { service, point: None }, self.mean_across(service, unlit)));
             }
-            let points = own.region.as_ref().map_or(vec![None], |region| {
+            let points = spec.region.as_ref().map_or(vec![None], |region| {
                 // The longest nights and days are at the highest latitudes.
                 let extremes = region
                     .grid
                     .iter()
-                    .map(|each| each.point)
+                    .map(|grid_point| grid_point.point)
                     .minmax_by(|a, b| a.lat_deg.total_cmp(&b.lat_deg));
                 let extremes = extremes.into_option().into_iter().flat_map(<[Point; 2]>::from);
                 extremes
@@ -219,31 +239,38 @@ impl<'p> Estimator<'p> {
                 .map(|target| (target, self.unlit_share(target)))
                 .max_by(|a, b| a.1.total_cmp(&b.1))
         };
-        own.properties()
-            .depends_on_time
-            .then(|| self.darkest.get_or(&self.meter, service, search))
-            .flatten()
+        if spec.properties().depends_on_time {
+            self.darkest.get_or(&self.meter, service, search)
+        } else {
+            None
+        }
     }
 
-    /// Each place that stands for a target, with its weight: those of a whole region, or else itself.
+    /// Returns the places that stand for a target, each with its weight: a sample of the region if
+    /// the target is a whole region, and otherwise the target itself.
     pub fn places_of(&self, target: Target) -> Vec<(Target, f64)> {
         if !self.problem.is_whole_region(target) {
             return vec![(target, 1.0)];
         }
         let places = self.problem.places_across(target.service);
-        places.iter().map(|own| (Target { point: Some(own.point), ..target }, own.weight)).collect()
+        places
+            .iter()
+            .map(|place| (Target { point: Some(place.point), ..target }, place.weight))
+            .collect()
     }
 
+    /// Returns the weighted mean of a figure over the places that stand for a service.
     pub(super) fn mean_across(&self, service: usize, figure: impl Fn(Target) -> f64 + Sync) -> f64 {
         let places = self.places_of(Target { service, point: None });
         let parts: Vec<f64> =
-            places.par_iter().map(|&(own, weight)| weight * figure(own)).collect();
+            places.par_iter().map(|&(place, weight)| weight * figure(place)).collect();
         parts.iter().sum()
     }
 
-    /// The share of instants from which the Sun rules out the whole wait.
+    /// Returns the share of instants from which the Sun rules out service for the whole wait.
     fn unlit_share(&self, target: Target) -> f64 {
-        let (problem, service) = (self.problem, &self.problem.services[target.service]);
+        let problem = self.problem;
+        let service = &self.problem.services[target.service];
         Moments::unlit_share(
             &self.sunlit(target),
             Interval::new(0.0, problem.simulation.duration_s),
@@ -251,23 +278,27 @@ impl<'p> Estimator<'p> {
         )
     }
 
+    /// Returns the intervals in which the Sun is within its limits at all of a target's ends.
     fn sunlit(&self, target: Target) -> Vec<Interval> {
-        let (clock, span) = (
-            Clock::new(self.problem.simulation.start),
-            Interval::new(0.0, self.problem.flown_duration_s()),
-        );
+        let clock = Clock::new(self.problem.simulation.start);
+        let span = Interval::new(0.0, self.problem.flown_duration_s());
         sky::sunlit(&self.problem.ends(target), &clock, span)
     }
 
-    /// `None` where the time makes no difference.
+    /// Returns the moments at which a target's counts are combined, or `None` where the time makes
+    /// no difference.
     pub(super) fn moments(&self, target: Target, aspect: Aspect) -> Option<Arc<Moments>> {
-        let (problem, service) = (self.problem, &self.problem.services[target.service]);
+        let problem = self.problem;
+        let service = &self.problem.services[target.service];
         if self.repeats_daily[target.service] {
             return Some(self.times_of_day(target.service, aspect, 1));
         }
+        if !problem.is_estimated_by_moment(service) {
+            return None;
+        }
         let sort = || {
-            let (window, wait_s) =
-                (Interval::new(0.0, problem.simulation.duration_s), aspect.wait_s(service));
+            let window = Interval::new(0.0, problem.simulation.duration_s);
+            let wait_s = aspect.wait_s(service);
 
             Arc::new(Moments::new(
                 self.sunlit(target),
@@ -276,12 +307,11 @@ impl<'p> Estimator<'p> {
                 problem.is_estimated_by_clock(service),
             ))
         };
-        problem
-            .is_estimated_by_moment(service)
-            .then(|| self.moments.get_or(&self.meter, (key(target), aspect), sort))
+        Some(self.moments.get_or(&self.meter, (key(target), aspect), sort))
     }
 
-    /// Forgets all the counts, if keeping these too would take too much memory.
+    /// Accounts for counts that are about to be cached. It empties the cache of counts if that has
+    /// grown too large.
     pub(super) fn make_room_for(&self, counts: &ByMoment) {
         if self.kept_moments.fetch_add(counts.moments(), Relaxed) > MOST_KEPT_MOMENTS {
             self.kept_moments.store(0, Relaxed);
@@ -289,7 +319,8 @@ impl<'p> Estimator<'p> {
         }
     }
 
-    /// The moments of a service that repeats daily, with so many times fewer in a sketch.
+    /// Returns the moments of a service that repeats daily. Their usual number is divided by
+    /// `thinning`.
     pub(super) fn times_of_day(
         &self,
         service: usize,
@@ -305,11 +336,13 @@ impl<'p> Estimator<'p> {
         self.days.get_or(&self.meter, (service, aspect, thinning), moments)
     }
 
+    /// Makes an estimator, with a further one for each step of data rate. They share one meter.
     fn of(in_orbit: Arc<InOrbit<'p>>, least_mask: Option<Mask>) -> Self {
         let problem = in_orbit.problem;
         let rate_steps: Arc<[_]> =
-            problem.services.iter().map(|own| problem.rate_steps(own)).collect();
-        let (meter, steps) = (Arc::new(Meter::default()), rate_steps.iter().map(Vec::len).max());
+            problem.services.iter().map(|service| problem.rate_steps(service)).collect();
+        let meter = Arc::new(Meter::default());
+        let steps = rate_steps.iter().map(Vec::len).max();
         let new = || Self::empty(in_orbit.clone(), least_mask, rate_steps.clone(), meter.clone());
         let at_rates = (0..steps.unwrap_or(0)).map(|step| Self { rate_step: Some(step), ..new() });
         Self { at_rates: at_rates.collect(), ..new() }
@@ -327,7 +360,7 @@ impl<'p> Estimator<'p> {
                 .problem
                 .services
                 .iter()
-                .map(|own| in_orbit.problem.repeats_daily(own))
+                .map(|service| in_orbit.problem.repeats_daily(service))
                 .collect(),
             days: Cache::new(),
             kept_moments: AtomicUsize::new(0),
@@ -356,12 +389,13 @@ impl<'p> Estimator<'p> {
         }
     }
 
-    /// The groups that fly already, less the one that `groups` stands in for.
+    /// Returns the groups that are in orbit already, less the copy that the last of `groups`
+    /// replaces.
     pub(super) fn flying_beside(
         &self,
         groups: &[GroupCopies],
     ) -> impl Iterator<Item = GroupCopies<'_>> {
-        let replaced = groups.last().and_then(|each| each.replaces);
+        let replaced = groups.last().and_then(|group| group.replaces);
         let left = self.in_orbit.groups.iter().enumerate().map(move |(index, purchase)| {
             GroupCopies::new(
                 &purchase.option,
@@ -369,7 +403,7 @@ impl<'p> Estimator<'p> {
                 f64::from(purchase.copies - u32::from(replaced == Some(index))),
             )
         });
-        left.filter(|each| each.copies > 0.0)
+        left.filter(|group| group.copies > 0.0)
     }
 
     /// Whether any satellite may serve at the end of a span of the mission, and not at its start.
@@ -386,8 +420,9 @@ impl<'p> Estimator<'p> {
         let arrives = |GroupCopies { option, timing, .. }: &GroupCopies| {
             option.shipments.iter().any(|shipment| {
                 let attempts = shipment.attempts(self.problem, *timing);
-                let mut arrivals_s = attempts
-                    .flat_map(|each| in_orbit.arrivals_after_s(option, *timing, shipment, each));
+                let mut arrivals_s = attempts.flat_map(|attempt| {
+                    in_orbit.arrivals_after_s(option, *timing, shipment, attempt)
+                });
                 arrivals_s.any(|arrival_s| span_s.contains(&arrival_s))
             })
         };
@@ -395,14 +430,14 @@ impl<'p> Estimator<'p> {
             || groups.iter().any(arrives)
     }
 
-    /// Those of the groups, and those that fly already.
+    /// Returns the options of `groups`, and then those of the groups that are in orbit already.
     pub fn options<'s>(
         &'s self,
         groups: &'s [GroupCopies],
     ) -> impl Iterator<Item = &'s GroupOption> {
         groups
             .iter()
-            .map(|each| each.option)
+            .map(|group| group.option)
             .chain(self.in_orbit.groups.iter().map(|purchase| &purchase.option))
     }
 }

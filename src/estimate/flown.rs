@@ -1,7 +1,8 @@
-//! The satellites whose positions are known: fleets, planes with given phases, and a design's
-//! optimised ones.
+//! The counts of the satellites whose positions are known: fleets, planes with given phases, and a
+//! design's optimised satellites.
 //!
-//! They keep to one clock, so they are flown together over the window, as one group.
+//! They keep to one clock, so they are flown together over the window, as one group. The count of
+//! the fixed planes with random phases is added to theirs here too.
 
 use std::sync::Arc;
 
@@ -22,10 +23,11 @@ use crate::orbit::{Clock, Motion};
 use crate::problem::{Region, Shortcut, Target};
 use crate::view::View;
 
-/// So many share each propagation of the satellites; more would only take memory and leave a core
-/// idle.
+/// The most targets that share one propagation of the satellites. More would only take memory and
+/// leave a core idle.
 const TARGETS_PER_FLIGHT: usize = 1000;
 
+/// Returns the optimised groups that may serve at `at_s`, each with its survival.
 fn optimized<'g>(
     in_orbit: &'g InOrbit,
     groups: &'g [GroupCopies<'g>],
@@ -33,14 +35,14 @@ fn optimized<'g>(
 ) -> impl Iterator<Item = (&'g GroupCopies<'g>, f64)> + Clone {
     let survivals = groups
         .iter()
-        .filter(|each| each.is_flown() && each.copies > 0.0)
-        .map(move |each| (each, each.survival(in_orbit, at_s)));
+        .filter(|group| group.is_flown() && group.copies > 0.0)
+        .map(move |group| (group, group.survival(in_orbit, at_s)));
     survivals.filter(|(_, survival)| *survival > 0.0)
 }
 
 impl Estimator<'_> {
-    /// For each satellite of an optimised group, whether it is neither missing nor still drifting
-    /// to its plane.
+    /// Returns whether each satellite of an optimised group is present: neither missing nor still
+    /// drifting to its plane.
     fn presence(&self, group: &GroupCopies, at_s: f64) -> Vec<bool> {
         let arrivals_s =
             self.in_orbit.satellite_arrivals_s(group.option, group.timing).into_iter().enumerate();
@@ -49,7 +51,8 @@ impl Estimator<'_> {
             .collect()
     }
 
-    /// Those in service. With `only_certain`, those that may be absent are left out.
+    /// Returns the motions of the flown satellites that are in service at `at_s`. With
+    /// `only_certain`, those that may have failed or been lost are left out.
     pub fn flown_motions(
         &self,
         groups: &[GroupCopies],
@@ -63,46 +66,47 @@ impl Estimator<'_> {
             .zip(ages_s)
             .filter(|(_, age_s)| are_given_wanted && self.in_orbit.in_service(**age_s, at_s));
         let mut flown: Vec<Motion> = serving.map(|(motion, _)| motion.clone()).collect();
-        for (each, survival) in optimized(&self.in_orbit, groups, at_s) {
+        for (group, survival) in optimized(&self.in_orbit, groups, at_s) {
             let is_wanted =
-                !only_certain || survival == 1.0 && !each.option.may_be_lost(self.problem);
-            let present = each
+                !only_certain || survival == 1.0 && !group.option.may_be_lost(self.problem);
+            let present = group
                 .option
                 .keplers(self.problem)
-                .zip(self.presence(each, at_s))
+                .zip(self.presence(group, at_s))
                 .filter(|(_, is_there)| is_wanted && *is_there);
             let present = present.map(|(kepler, _)| Motion::Kepler(kepler)).collect_vec();
-            flown.extend(std::iter::repeat_n(present, each.copies.ceil() as usize).flatten());
+            flown.extend(std::iter::repeat_n(present, group.copies.ceil() as usize).flatten());
         }
         flown
     }
 
-    /// Whether each works with the same chance, and by itself. Their count can then be thinned
-    /// afterwards.
+    /// Whether every flown satellite works with the same chance, independently of the others. Their
+    /// count can then be thinned after the flight.
     fn are_alike(&self, groups: &[GroupCopies], at_s: f64) -> bool {
-        optimized(&self.in_orbit, groups, at_s).all(|(each, survival)| {
+        optimized(&self.in_orbit, groups, at_s).all(|(group, survival)| {
             survival == self.problem.satellite.unfailed(at_s)
-                && !each.option.may_be_lost(self.problem)
+                && !group.option.may_be_lost(self.problem)
         })
     }
 
-    /// In the order of the motions; `None` if they are alike.
+    /// Returns the chances that the flown satellites work, in the order of their motions. It is
+    /// `None` if they all work independently with the same chance.
     fn reliability(&self, groups: &[GroupCopies], at_s: f64) -> Option<Reliability> {
         if self.are_alike(groups, at_s) {
             return None;
         }
         let given = self.flown_motions(&[], at_s, false).len();
         let mut reliability = Reliability::in_orbit(given, self.problem.satellite.unfailed(at_s));
-        for (each, _) in optimized(&self.in_orbit, groups, at_s)
-            .flat_map(|own| std::iter::repeat_n(own, own.0.copies.ceil() as usize))
+        for (group, _) in optimized(&self.in_orbit, groups, at_s)
+            .flat_map(|serving| std::iter::repeat_n(serving, serving.0.copies.ceil() as usize))
         {
-            let mut presence = self.presence(each, at_s).into_iter();
-            for shipment in each.option.shipments.iter() {
+            let mut presence = self.presence(group, at_s).into_iter();
+            for shipment in group.option.shipments.iter() {
                 let present = |load: &PlaneLoad| {
-                    let own = presence.by_ref().take(load.satellites as usize);
-                    own.filter(|is_there| *is_there).count()
+                    let of_load = presence.by_ref().take(load.satellites as usize);
+                    of_load.filter(|is_there| *is_there).count()
                 };
-                let outcomes = self.in_orbit.outcomes(each.option, each.timing, shipment, at_s);
+                let outcomes = self.in_orbit.outcomes(group.option, group.timing, shipment, at_s);
                 reliability
                     .add(&shipment.loads.iter().map(present).collect_vec(), outcomes.into_vec());
             }
@@ -112,16 +116,18 @@ impl Estimator<'_> {
 
     fn flown_key(&self, groups: &[GroupCopies], at_s: f64) -> FlownKey {
         let optimized = optimized(&self.in_orbit, groups, at_s)
-            .map(|(each, _)| (each.key(), self.presence(each, at_s)));
+            .map(|(group, _)| (group.key(), self.presence(group, at_s)));
         let instant = (!self.are_alike(groups, at_s)).then_some(at_s.to_bits());
         (self.in_orbit.cohort(at_s), optimized.collect(), instant)
     }
 
+    /// Whether the problem or the design has any satellites with known positions.
     pub(super) fn has_flown(&self, groups: &[GroupCopies]) -> bool {
-        !self.in_orbit.flying.motions.is_empty() || groups.iter().any(|each| each.is_flown())
+        !self.in_orbit.flying.motions.is_empty() || groups.iter().any(|group| group.is_flown())
     }
 
-    /// Flies them for all of these targets at once, which is far cheaper than one at a time.
+    /// Flies the satellites past all of these targets at once and caches the counts, which is far
+    /// cheaper than flying for one target at a time.
     pub fn measure(&self, targets: &[Target], groups: &[GroupCopies], at_s: f64) {
         if !self.has_flown(groups) || !Shortcut::Remember.is_on() {
             return;
@@ -137,7 +143,8 @@ impl Estimator<'_> {
             .for_each(|targets| drop(self.fly(targets, groups, at_s)));
     }
 
-    /// None, if the meter has given up.
+    /// Returns the satellites to fly, and charges the meter for flying them past a number of
+    /// targets. The list is empty if the meter gives up.
     fn motions_for_flight(&self, targets: usize, groups: &[GroupCopies], at_s: f64) -> Vec<Motion> {
         let satellites = if self.meter.must_give_up() {
             Vec::new()
@@ -149,9 +156,10 @@ impl Estimator<'_> {
         satellites
     }
 
+    /// Flies the satellites past some targets, and caches and returns the count of each.
     fn fly(&self, targets: &[Target], groups: &[GroupCopies], at_s: f64) -> Vec<Arc<Measured>> {
-        let (simulation, satellites) =
-            (&self.problem.simulation, self.motions_for_flight(targets.len(), groups, at_s));
+        let simulation = &self.problem.simulation;
+        let satellites = self.motions_for_flight(targets.len(), groups, at_s);
         if self.meter.has_given_up() {
             let nothing = Arc::new(Measured { plain: Count::exactly(0), waited: None });
             return vec![nothing; targets.len()];
@@ -179,8 +187,9 @@ impl Estimator<'_> {
         targets.iter().zip(measured).map(keep).collect()
     }
 
-    /// Of some points of a region, one at which these satellites alone leave about the longest
-    /// wait, up to `wait_s`.
+    /// Returns the point, among a sample of a region's, at which the flown satellites alone leave
+    /// about the longest wait. It bisects on the wait, up to `wait_s`. It is `None` if nothing is
+    /// flown.
     pub(super) fn longest_waiting(
         &self,
         service: usize,
@@ -191,14 +200,16 @@ impl Estimator<'_> {
     ) -> Option<Point> {
         const TRIED: usize = 60;
         const HALVINGS: usize = 7;
-        let (simulation, mut points) = (
-            &self.problem.simulation,
-            self.has_flown(groups).then(|| region.spread_from(region.middle(), TRIED))?,
-        );
-        let (satellites, mut passed_s, mut kept_s) =
-            (self.motions_for_flight(2 * TRIED, groups, at_s), 0.0, wait_s);
+        if !self.has_flown(groups) {
+            return None;
+        }
+        let simulation = &self.problem.simulation;
+        let mut points = region.spread_from(region.middle(), TRIED);
+        let satellites = self.motions_for_flight(2 * TRIED, groups, at_s);
+        let mut exceeded_s = 0.0;
+        let mut enough_s = wait_s;
         for _ in 0..HALVINGS {
-            let tried_s = f64::midpoint(passed_s, kept_s);
+            let tried_s = f64::midpoint(exceeded_s, enough_s);
             let watch = |&point: &Point| Watch {
                 wait_s: Some(tried_s),
                 ..Watch::of(
@@ -218,23 +229,26 @@ impl Estimator<'_> {
             let waiting = points
                 .iter()
                 .zip(measured)
-                .filter(|(_, own)| own.count(Aspect::Served).share_of(0) > 0.0)
+                .filter(|(_, counts)| counts.count(Aspect::Served).share_of(0) > 0.0)
                 .map(|(&point, _)| point)
                 .collect_vec();
             if waiting.is_empty() {
-                kept_s = tried_s
+                enough_s = tried_s
             } else {
-                (points, passed_s) = (waiting, tried_s)
+                (points, exceeded_s) = (waiting, tried_s)
             }
         }
         points.first().copied()
     }
 
-    /// Takes a measurement that was made elsewhere, of the given satellites in service `at_s`.
+    /// Caches a measurement that was made elsewhere, of the given satellites that are in service at
+    /// `at_s`.
     pub fn remember(&self, target: Target, at_s: f64, measured: Measured) {
         self.measured.insert((key(target), self.flown_key(&[], at_s)), Arc::new(measured));
     }
 
+    /// Returns the count of the flown satellites, by moment if `moments` are given. If they are all
+    /// alike, their failures are not yet counted.
     fn flown_count(
         &self,
         target: Target,
@@ -268,8 +282,8 @@ impl Estimator<'_> {
         ByMoment::clone(&self.clocked.get_or(&self.meter, (key(target), aspect, flown), measure))
     }
 
-    /// Their count with that of the planes at random phases, for counts below the service's paths.
-    /// Each satellite has this share of its usual survival.
+    /// Returns the count of the flown satellites together with the fixed planes at random phases,
+    /// for counts below the service's paths. Each satellite has `share` of its usual survival.
     pub(super) fn fixed_count(
         &self,
         target: Target,
@@ -289,7 +303,8 @@ impl Estimator<'_> {
         self.flown_working(target, aspect, moments, groups, at_s, share).and(&planes, keep)
     }
 
-    /// The same of the satellites that are flown, alone.
+    /// Returns the count of the flown satellites that work, for counts below the service's paths.
+    /// Each has `share` of its usual survival.
     pub(super) fn flown_working(
         &self,
         target: Target,
@@ -303,12 +318,13 @@ impl Estimator<'_> {
             return Count::exactly(0).into();
         }
         let survival = share * self.problem.satellite.unfailed(at_s);
-        let left = if self.are_alike(groups, at_s) { survival } else { share };
+        let thinning = if self.are_alike(groups, at_s) { survival } else { share };
         let keep = self.problem.services[target.service].paths as usize;
-        self.flown_count(target, aspect, moments, groups, at_s).thinned(left, keep)
+        self.flown_count(target, aspect, moments, groups, at_s).thinned(thinning, keep)
     }
 
-    /// And of the planes at random phases, alone.
+    /// Returns the count of the working satellites in the fixed planes at random phases, for counts
+    /// below the service's paths. Each has `share` of its usual survival.
     pub(super) fn planes_count(
         &self,
         target: Target,

@@ -1,8 +1,9 @@
-//! A rough figure for one shell at one place, in microseconds. It guides a search, and proves
-//! nothing.
+//! A glance: a rough figure for one shell at one place, which takes only microseconds. It guides a
+//! search, and proves nothing.
 //!
-//! A place is swept once for each candidate, and all patterns share that: each plane takes the
-//! nearest longitude. A pattern is tried at more and more nodes, and most fail at the first few.
+//! A place is swept once for each candidate, and all patterns share that sweep: each plane takes
+//! the nearest longitude. A pattern is tried at more and more nodes, and most fail at the first
+//! few.
 
 use std::f64::consts::TAU;
 
@@ -22,28 +23,32 @@ use crate::numeric::even_point;
 use crate::orbit::Formation;
 use crate::problem::{GridPoint, Target, merged};
 
-/// A shell is tried at about one node for each longitude of the sweep, within these numbers.
+/// The fewest and the most nodes at which a shell is tried. Between these, it is tried at about one
+/// node for each longitude of the sweep.
 const NODES: (usize, usize) = (32, 1024);
-/// Before all have been tried, the outage so far may be so many times what is allowed, and more by
-/// so many times the square root of that.
+/// A shell is given up early once its outage, summed over the nodes so far, passes this multiple of
+/// what they are allowed, plus the two allowances below.
 const EARLY_RATIO: f64 = 1.15;
+/// The allowance for chance in that test, as a multiple of the square root of the allowed outage.
 const EARLY_DEVIATIONS: f64 = 3.0;
 /// Moving planes to the nearest longitudes can open gaps that add up to this much of one node's time.
 const FALSE_GAPS: f64 = 0.02;
-/// DOP is tried at so many poses that a shell which only just holds has no fix at so many.
+/// DOP is tried at enough poses that a shell which only just holds has no fix at this many.
 const EXPECTED_MISSES: f64 = 10.0;
-/// From this allowed outage on, a sketch of a wait has longitudes enough.
+/// A wait is swept as a sketch if the service allows at least this much outage.
 const SKETCHED_OUTAGE: f64 = 0.02;
-/// So many places stand for a region whose mean counts.
+/// The most places that stand for a region which is judged by its mean.
 const MEAN_PLACES: usize = 16;
-/// The sweeps are forgotten once they have so many longitudes in all, which take about 100 MB.
+/// The sweeps are forgotten once they have this many longitudes in all, which take about 100 MB.
 const MOST_KEPT_LONGITUDES: usize = 2_000_000;
 
-/// In microseconds: one plane at one node, the rest of a node's work, and one satellite at one pose.
+/// The nominal time of one plane at one node.
 const PLANE_US: f64 = 0.02;
+/// The nominal time of the rest of the work at one node, or at one pose.
 const NODE_US: f64 = 0.15;
+/// The nominal time of one satellite's position at one pose.
 const POSITION_US: f64 = 0.012;
-/// The meter's units in a microsecond.
+/// The units of the meter's work that make one nominal microsecond.
 const LOOKS_PER_US: f64 = 5.0;
 
 /// One need at one place or over a whole region, and what serves it besides the shell.
@@ -55,24 +60,28 @@ pub struct GlancePoint {
     basis: Basis,
 }
 
+/// What a glance works its figure out from.
 #[derive(Clone)]
 enum Basis {
-    /// Each with its weight.
+    /// The places that stand for the target, each with its weight.
     Counts(Vec<(CountedPlace, f64)>),
-    /// The other groups, which are flown with the shell.
+    /// The other groups of the design, for a need whose figure does not follow from one count.
     Flights(Vec<Purchase>),
 }
 
+/// One place, with the count that it gets from everything but the shell.
 #[derive(Clone)]
 struct CountedPlace {
     target: Target,
     need: Need,
-    /// At the instants that the Sun leaves open. For a need never to be out, the fewest ever.
+    /// The other satellites' count at the instants that the Sun leaves open. For continuous
+    /// coverage, it is the fewest that they ever give.
     given: Count,
+    /// The share of instants at which the Sun rules service out.
     unlit_share: f64,
 }
 
-/// Copies of a shell, at random against each other.
+/// Some copies of a shell, placed at random against each other.
 #[derive(Clone, Copy)]
 pub struct GlancedShell {
     pub candidate: usize,
@@ -83,6 +92,7 @@ pub struct GlancedShell {
 }
 
 impl GlancePoint {
+    /// Prepares glances at one need, for shells that would fly beside the `others` at `at_s`.
     pub fn new(
         estimator: &Estimator,
         (target, need): (Target, Need),
@@ -96,8 +106,9 @@ impl GlancePoint {
         } else if problem.is_whole_region(target) {
             let by_latitude = estimator.by_latitude(target.service, others);
             let places = merged(&problem.places_across(target.service), MEAN_PLACES, by_latitude);
-            let weighted =
-                |own: GridPoint| (counted(Target { point: Some(own.point), ..target }), own.weight);
+            let weighted = |grid_point: GridPoint| {
+                (counted(Target { point: Some(grid_point.point), ..target }), grid_point.weight)
+            };
             Basis::Counts(places.into_iter().map(weighted).collect())
         } else {
             Basis::Counts(vec![(counted(target), 1.0)])
@@ -109,11 +120,13 @@ impl GlancePoint {
         if let Basis::Counts(places) = &self.basis { places } else { &[] }
     }
 
-    /// Whether no shell is needed here.
+    /// Whether the other satellites' counts show that the need is met without any shell.
     pub fn is_met(&self, estimator: &Estimator, allowance: Allowance) -> bool {
         let service = &estimator.problem.services[self.target.service];
-        let figures =
-            self.places().iter().map(|(own, weight)| weight * own.figure(estimator, &own.given));
+        let figures = self
+            .places()
+            .iter()
+            .map(|(place, weight)| weight * place.figure(estimator, &place.given));
         service.properties().is_count
             && !self.places().is_empty()
             && allowance.margin(service, self.need, figures.sum()) >= 0.0
@@ -137,15 +150,23 @@ impl CountedPlace {
             )
         } else {
             let counts = viewpoint.by_moment(others, at_s);
-            moments.as_ref().map_or_else(|| counts.at(0).clone(), |own| own.mixed_when_lit(&counts))
+            moments
+                .as_ref()
+                .map_or_else(|| counts.at(0).clone(), |moments| moments.mixed_when_lit(&counts))
         };
-        Self { target, need, given, unlit_share: moments.map_or(0.0, |own| own.unlit_share) }
+        Self {
+            target,
+            need,
+            given,
+            unlit_share: moments.map_or(0.0, |moments| moments.unlit_share),
+        }
     }
 
-    /// From the count of all the satellites, while the Sun leaves them a chance.
+    /// Returns the need's figure, given the count of all the satellites at the instants that the
+    /// Sun leaves open.
     fn figure(&self, estimator: &Estimator, all: &Count) -> f64 {
-        let (service, lit) =
-            (&estimator.problem.services[self.target.service], 1.0 - self.unlit_share);
+        let service = &estimator.problem.services[self.target.service];
+        let lit = 1.0 - self.unlit_share;
         if !self.need.is_length() {
             return self.unlit_share + lit * service.outage(&all.share);
         }
@@ -160,29 +181,30 @@ impl CountedPlace {
 /// The sweeps of the places and candidates that have been glanced at.
 #[derive(Default)]
 pub struct Glance {
-    /// Each with the share of time up to its own, counted over those before it.
+    /// The sweeps by place, aspect and candidate. Each comes with the cumulative share of time of
+    /// itself and those before it.
     sweeps: FxHashMap<(TargetKey, Aspect, usize), Vec<(f64, NodeSweep)>>,
     kept_longitudes: usize,
-    /// About how long the glances have taken since this was last emptied.
+    /// The nominal time that the glances have taken since the caller last reset it.
     pub nominal_us: f64,
 }
 
-/// Shares of an interval, in an order in which the first 2ⁿ are always evenly spread (van der
-/// Corput's sequence).
+/// Returns a term of van der Corput's sequence in base 2: the bits of the index, mirrored about the
+/// binary point. Its first 2ⁿ terms are always evenly spaced between 0 and 1.
 fn evenly_refining(index: usize) -> f64 {
     f64::from((index as u32).reverse_bits()) / 2f64.powi(32)
 }
 
 impl Glance {
-    /// Whether a glance at a candidate there takes no new sweep.
+    /// Whether a candidate has been swept at a point already, so that a glance there is cheap.
     pub fn knows(&self, point: &GlancePoint, candidate: usize) -> bool {
-        let is_swept = |(own, _): &(CountedPlace, f64)| {
-            self.sweeps.contains_key(&(key(own.target), own.need.aspect(), candidate))
+        let is_swept = |(place, _): &(CountedPlace, f64)| {
+            self.sweeps.contains_key(&(key(place.target), place.need.aspect(), candidate))
         };
         point.places().first().is_some_and(is_swept)
     }
 
-    /// The shell's rough margin, unless that is below `least`.
+    /// Returns the shell's rough margin at a point, or `None` if that is below `least`.
     pub fn margin(
         &mut self,
         estimator: &Estimator,
@@ -201,9 +223,12 @@ impl Glance {
                 for (place, weight) in places {
                     // What is left of the allowance may all be spent at this place.
                     let left = (most - mean) / weight;
-                    let own_allowed = if point.need.is_length() { 1.0 } else { left.min(1.0) };
-                    (left >= 0.0).then_some(())?;
-                    mean += weight * self.count_figure(estimator, place, shell, own_allowed)?;
+                    let allowed_here = if point.need.is_length() { 1.0 } else { left.min(1.0) };
+                    let has_allowance = left >= 0.0;
+                    if !has_allowance {
+                        return None;
+                    }
+                    mean += weight * self.count_figure(estimator, place, shell, allowed_here)?;
                 }
                 mean
             }
@@ -211,7 +236,10 @@ impl Glance {
         let mut margin = allowance.margin(service, point.need, figure);
         let is_alone = shell.copies == 1
             && matches!(point.places(), [(only, _)] if only.given.share_of(0) == 1.0);
-        if let Some(limits) = service.predicted_dop().filter(|_| is_alone && margin >= least) {
+        if is_alone
+            && margin >= least
+            && let Some(limits) = service.predicted_dop()
+        {
             let site = &estimator.ends(point.places()[0].0.target)[0];
             let proof = FixProof {
                 site,
@@ -232,6 +260,8 @@ impl Glance {
         (margin >= least).then_some(margin)
     }
 
+    /// Returns a sketch of the figure of the whole design, for a need that does not follow from one
+    /// count.
     fn flown_figure(
         &mut self,
         estimator: &Estimator,
@@ -246,7 +276,8 @@ impl Glance {
         estimator.figure_to(Precision::Sketch, point.target, point.need, &groups, point.at_s)
     }
 
-    /// By the count alone. `None` as soon as its outage is clearly more than `allowed`.
+    /// Returns the figure at one place from the count alone, without DOP. It returns `None` as soon
+    /// as the outage is clearly more than `allowed`.
     fn count_figure(
         &mut self,
         estimator: &Estimator,
@@ -290,15 +321,16 @@ impl Glance {
             }
         }
         if !point.need.is_length() && allowed * all_nodes as f64 <= FALSE_GAPS {
-            // So small an outage cannot be told from the gaps that are not there.
+            // So small an outage cannot be told from the false gaps that rounding the nodes opens.
             return Some(0.0);
         }
         Some(point.figure(estimator, &with_others(&sum, all_nodes)))
     }
 
+    /// Sweeps a candidate at a place, unless that has been done.
     fn add_sweeps(&mut self, estimator: &Estimator, point: &CountedPlace, candidate: usize) {
-        let own_key = (key(point.target), point.need.aspect(), candidate);
-        if self.sweeps.contains_key(&own_key) {
+        let sweeps_key = (key(point.target), point.need.aspect(), candidate);
+        if self.sweeps.contains_key(&sweeps_key) {
             return;
         }
         if self.kept_longitudes > MOST_KEPT_LONGITUDES {
@@ -323,11 +355,12 @@ impl Glance {
             self.kept_longitudes += sweep.len();
         }
         self.nominal_us += looks as f64 / LOOKS_PER_US;
-        self.sweeps.insert(own_key, sweeps);
+        self.sweeps.insert(sweeps_key, sweeps);
     }
 }
 
-/// Adds the shell's count over all its phases, with its first node so many longitudes along a sweep.
+/// Adds the shell's count over all its phases to `sum`, with its first node at longitude number
+/// `first` of a sweep.
 fn add_node(
     sum: &mut Count,
     histogram: &mut PhaseHistogram,

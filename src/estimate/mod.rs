@@ -1,4 +1,10 @@
-//! How often each group is in view of each service, and what a design of such groups gives.
+//! Predicts how often each group is in view of each service, and what a design of such groups
+//! gives.
+//!
+//! The central value is a `Count`: the distribution of the number of usable satellites. It is built
+//! in four layers. `geometry` finds the usable phases of one plane, `groups` turns those into the
+//! count of one group, `viewpoint` combines the groups of a design at one target, and `service`
+//! judges the design against a whole service. docs/model.md describes the method.
 
 mod aspect;
 mod cache;

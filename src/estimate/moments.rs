@@ -12,44 +12,49 @@ use crate::numeric::{GOLDEN_STEP, OFF_CENTRE};
 use crate::sky::{self, Interval};
 use crate::time::DAY_S;
 
-/// Where the clock does not matter, the sunlight is looked at for so many instants.
+/// The number of instants at which the sunlight is sampled, where the clock does not matter.
 const INSTANTS: usize = 16_384;
-/// A class holds at most this share of the lit instants, and their sunlight differs by at most this
-/// ratio.
+/// The largest share of the lit instants that one class may hold, unless all have equal sunlight.
 const LARGEST_SHARE: f64 = 1.0 / 48.0;
+/// The largest ratio between the sunlight of two instants of one class.
 const WIDEST_RATIO: f64 = 1.08;
-/// Less sunlight than this share of the most is as good as none, so it needs no finer classes.
+/// Sunlight below this share of the greatest is as good as none, so it needs no finer classes.
 const FAINT_SHARE: f64 = 0.005;
-/// Where the clock matters, there are about so many moments, shared among at most so many runs of
-/// days.
+/// About how many moments there are where the clock matters.
 pub const CLOCK_MOMENTS: usize = 2048;
+/// The most runs of days that those moments are shared among.
 const MOST_SEASONS: usize = 12;
 
-/// Instants that are alike.
+/// A set of instants that are alike in their sunlight, and in their time of day where that matters.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Moment {
-    /// Of the instants that the Sun leaves open.
+    /// Its share of the instants that the Sun leaves open.
     pub share: f64,
-    /// One of them, which stands for all.
+    /// One of its instants, which stands for all of them.
     pub at_s: f64,
-    /// Its class of sunlight.
+    /// Its class of sunlight, as an index into [`Moments::classes_s`].
     pub class: usize,
+    /// The dawns that fall in it, for each second of the window. A dawn is an instant at which the
+    /// Sun stops ruling service out.
     dawns_per_s: f64,
 }
 
+/// The window, divided into moments. An instant is open if the Sun is within the service's limits
+/// at some time in the wait that follows it.
 #[derive(Debug)]
 pub struct Moments {
     /// The share of instants that no satellite can serve, since the Sun rules out the whole wait.
     pub unlit_share: f64,
-    /// At least one.
+    /// The moments of the open instants. There is at least one.
     pub lit: Vec<Moment>,
     /// A typical instant of each class of sunlight.
     pub classes_s: Vec<f64>,
+    /// The intervals in which the Sun is within the service's limits.
     sunlit: Vec<Interval>,
     wait_s: f64,
     /// The instants that the Sun leaves open.
     open: Vec<Interval>,
-    /// Where the clock matters, with the moment of each of its cells.
+    /// Where the clock matters: its grid, and the index of the moment of each cell.
     clock: Option<(ClockGrid, Vec<usize>)>,
 }
 
@@ -70,12 +75,13 @@ impl ClockGrid {
         Self { days, seasons, per_day, step_s: window.end_s.min(DAY_S) / per_day as f64 }
     }
 
+    /// Returns the cell of a step, where steps are counted from the start of the window.
     fn cell(self, step: usize) -> usize {
         (step / self.per_day).min(self.days - 1) * self.seasons / self.days * self.per_day
             + step % self.per_day
     }
 
-    /// The parts of an interval, each with its cell.
+    /// Returns the parts of an interval, each with its cell.
     fn split(self, during: Interval) -> impl Iterator<Item = (usize, Interval)> {
         let steps =
             (during.start_s / self.step_s) as usize..(during.end_s / self.step_s).ceil() as usize;
@@ -88,26 +94,24 @@ impl ClockGrid {
     }
 }
 
-/// Those from which there is any sunlight within the wait.
+/// Returns the instants of the window from which there is any sunlight within the wait.
 fn open_instants(sunlit: &[Interval], window: Interval, wait_s: Option<f64>) -> Vec<Interval> {
-    sky::union(sunlit.iter().map(|each| {
-        Interval::new((each.start_s - wait_s.unwrap_or(0.0)).max(0.0), each.end_s).within(window)
+    sky::union(sunlit.iter().map(|lit| {
+        Interval::new((lit.start_s - wait_s.unwrap_or(0.0)).max(0.0), lit.end_s).within(window)
     }))
 }
 
 impl Moments {
-    /// `sunlit` must reach a wait past the window.
+    /// Sorts the window into moments. `sunlit` must reach one wait past the end of the window.
     pub fn new(
         sunlit: Vec<Interval>,
         window: Interval,
         wait_s: Option<f64>,
         keeps_clock: bool,
     ) -> Self {
-        let (open, unlit_share, wait_s) = (
-            open_instants(&sunlit, window, wait_s),
-            Self::unlit_share(&sunlit, window, wait_s),
-            wait_s.unwrap_or(0.0),
-        );
+        let open = open_instants(&sunlit, window, wait_s);
+        let unlit_share = Self::unlit_share(&sunlit, window, wait_s);
+        let wait_s = wait_s.unwrap_or(0.0);
         let dawns = open.iter().filter(|day| day.start_s > 0.0).count();
         let mut moments = Self {
             unlit_share,
@@ -133,7 +137,8 @@ impl Moments {
         moments
     }
 
-    /// So many times of day, for a service that the Sun never rules out and whose days are alike.
+    /// Returns evenly spaced times of one day, for a service that the Sun never rules out and whose
+    /// days are all alike.
     pub fn of_any_day(times: usize, wait_s: Option<f64>) -> Self {
         let wait_s = wait_s.unwrap_or(0.0);
         let step_s = DAY_S / times as f64;
@@ -153,20 +158,22 @@ impl Moments {
         }
     }
 
+    /// Returns the share of the window's instants that have no sunlight within the wait.
     pub fn unlit_share(sunlit: &[Interval], window: Interval, wait_s: Option<f64>) -> f64 {
         sky::total_s(&sky::without(window, &open_instants(sunlit, window, wait_s))) / window.end_s
     }
 
-    /// The sunlight within the wait from an instant, counted from that.
+    /// Returns the intervals of sunlight within the wait from `now_s`, in seconds after that
+    /// instant.
     pub fn sunlight_ahead(&self, now_s: f64) -> impl Iterator<Item = Interval> + Clone {
-        let ahead = self.sunlit[self.sunlit.partition_point(|each| each.end_s <= now_s)..].iter();
-        let within = ahead.take_while(move |each| each.start_s < now_s + self.wait_s);
-        within.map(move |each| {
-            Interval::new((each.start_s - now_s).max(0.0), (each.end_s - now_s).min(self.wait_s))
+        let ahead = self.sunlit[self.sunlit.partition_point(|lit| lit.end_s <= now_s)..].iter();
+        let within = ahead.take_while(move |lit| lit.start_s < now_s + self.wait_s);
+        within.map(move |lit| {
+            Interval::new((lit.start_s - now_s).max(0.0), (lit.end_s - now_s).min(self.wait_s))
         })
     }
 
-    /// Each class of sunlight becomes a moment.
+    /// Makes one moment of each class of sunlight.
     fn cut_by_sunlight(&mut self, window: Interval) {
         // Evenly spaced instants could keep step with the day.
         let instant_s = |k: usize| {
@@ -191,17 +198,19 @@ impl Moments {
             .enumerate()
             .map(|(class, &at_s)| Moment { at_s, class, ..Moment::default() })
             .collect();
-        instants.iter().for_each(|each| self.lit[each.class].share += each.share);
+        instants.iter().for_each(|instant| self.lit[instant.class].share += instant.share);
     }
 
-    /// Each cell of the clock that the Sun leaves any of becomes a moment.
+    /// Makes one moment of each cell of the clock's grid that has any open instants.
     fn cut_by_clock(&mut self, window: Interval) {
-        let (grid, open_s) = (ClockGrid::over(window), sky::total_s(&self.open));
+        let grid = ClockGrid::over(window);
+        let open_s = sky::total_s(&self.open);
         let parts = || self.open.iter().flat_map(|&day| grid.split(day));
         let mut cells = vec![Moment::default(); grid.seasons * grid.per_day];
         parts().for_each(|(cell, part)| cells[cell].share += part.length_s() / open_s);
-        let to_go = |(cell, each): (usize, &Moment)| {
-            each.share * open_s * (OFF_CENTRE + GOLDEN_STEP * cell as f64).fract()
+        // Each cell's instant lies a quasi-random share of the way through its open time.
+        let to_go = |(cell, moment): (usize, &Moment)| {
+            moment.share * open_s * (OFF_CENTRE + GOLDEN_STEP * cell as f64).fract()
         };
         let mut to_go_s: Vec<f64> = cells.iter().enumerate().map(to_go).collect();
         for (cell, part) in parts() {
@@ -226,13 +235,16 @@ impl Moments {
         self.lit = self.classified(cells);
     }
 
-    /// Gives each its class, and keeps a typical instant of each class.
+    /// Sorts moments into classes by the sunlight ahead of them, and returns them with their
+    /// classes set. It keeps the median instant of each class in `classes_s`.
     fn classified(&mut self, mut moments: Vec<Moment>) -> Vec<Moment> {
-        let sunlight_s =
-            |each: &Moment| self.sunlight_ahead(each.at_s).map(|lit| lit.length_s()).sum::<f64>();
+        let sunlight_s = |moment: &Moment| {
+            self.sunlight_ahead(moment.at_s).map(|lit| lit.length_s()).sum::<f64>()
+        };
         let mut ranked: Vec<(f64, usize)> = moments.iter().map(sunlight_s).zip(0..).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut rest, fullest_s) = (&ranked[..], ranked[ranked.len() - 1].0);
+        let mut rest = &ranked[..];
+        let fullest_s = ranked[ranked.len() - 1].0;
         let is_even = ranked[0].0 >= fullest_s * (1.0 - 1e-9);
         let largest = if is_even {
             ranked.len()
@@ -243,7 +255,7 @@ impl Moments {
         while let Some(&(least_s, _)) = rest.first() {
             let most_s = (WIDEST_RATIO * least_s).max(FAINT_SHARE * fullest_s);
             let (class, later) =
-                rest.split_at(rest.partition_point(|each| each.0 <= most_s).min(largest));
+                rest.split_at(rest.partition_point(|entry| entry.0 <= most_s).min(largest));
             class.iter().for_each(|&(_, moment)| moments[moment].class = self.classes_s.len());
             self.classes_s.push(moments[class[class.len() / 2].1].at_s);
             rest = later;
@@ -251,8 +263,8 @@ impl Moments {
         moments
     }
 
-    /// The parts of an interval that the Sun leaves open, each with its moment. There are none
-    /// without the clock.
+    /// Returns the parts of an interval that the Sun leaves open, each with the index of its
+    /// moment. It returns nothing unless the moments keep the clock.
     pub fn split(&self, during: Interval) -> impl Iterator<Item = (usize, Interval)> {
         let later =
             self.open[self.open.partition_point(|day| day.end_s <= during.start_s)..].iter();
@@ -264,7 +276,7 @@ impl Moments {
         })
     }
 
-    /// The counts of the classes of sunlight, for each moment.
+    /// Turns a count for each class of sunlight into a count for each moment.
     pub fn by_class(&self, counts: ByMoment) -> ByMoment {
         if counts.0.len() == 1 {
             counts
@@ -277,7 +289,7 @@ impl Moments {
         self.lit.iter().map(|moment| moment.dawns_per_s).sum()
     }
 
-    /// The count at a random one of the instants that the Sun leaves open.
+    /// Returns the count at a random one of the instants that the Sun leaves open.
     pub fn mixed_when_lit(&self, counts: &ByMoment) -> Count {
         let mut total = Count::default();
         self.lit
@@ -287,7 +299,7 @@ impl Moments {
         total
     }
 
-    /// The count at a random instant of the window.
+    /// Returns the count at a random instant of the window.
     pub fn mixed(&self, counts: &ByMoment) -> Count {
         let mut total = Count::default();
         total.add_share(0, self.unlit_share);
@@ -337,7 +349,7 @@ impl ByMoment {
         self
     }
 
-    /// Of a group that has each of some counts with a chance.
+    /// Returns the mixture of some counts, each of which is given with its chance.
     pub fn mixture(parts: impl Iterator<Item = (f64, Self)>) -> Self {
         let parts: SmallVec<[(f64, Self); 2]> = parts.collect();
         let moments = parts.iter().map(|(_, part)| part.0.len()).max().unwrap_or(1);
@@ -349,7 +361,7 @@ impl ByMoment {
         (0..moments).map(mixed).collect()
     }
 
-    /// The sum of two independent groups, for counts below `keep`.
+    /// Returns the sum of two independent groups at each moment, for counts below `keep`.
     pub fn and(mut self, other: &Self, keep: usize) -> Self {
         while self.0.len() < other.0.len() {
             self.0.push(self.at(usize::MAX).clone());
@@ -361,7 +373,8 @@ impl ByMoment {
         self
     }
 
-    /// When each satellite works with chance `survival`, for counts below `keep`.
+    /// Returns the counts when each satellite works with chance `survival`, for counts below
+    /// `keep`.
     pub fn thinned(mut self, survival: f64, keep: usize) -> Self {
         if survival < 1.0 {
             return self.map(|count| count.thinned(survival, keep));

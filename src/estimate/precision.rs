@@ -2,10 +2,12 @@
 
 use crate::problem::Service;
 
-/// From this allowed outage on, the little that is allowed for a gap between samples cannot decide
-/// which place is the worst.
+/// A service that allows less outage than this has its gaps proved at every precision. At this
+/// outage and above, the small allowance for a gap between samples cannot decide which place is the
+/// worst.
 const LAX_OUTAGE: f64 = 1e-4;
 
+/// The levels of precision, from the quickest to the most exact.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Precision {
     /// Enough to draw a map, or to pass over places that are far from the worst. Planes are tried
@@ -13,19 +15,22 @@ pub enum Precision {
     Sketch,
     /// Enough to rank places. DOP is tried at fewer instants.
     Rough,
-    /// From all the samples.
+    /// Every sample is used, but no proof is asked for.
     Fine,
-    /// A limit on DOP that no sample breaks is allowed for, without a try at the slow proof.
+    /// Counts are proved as in `Proved`. Where no sample breaks a limit on DOP, a small outage is
+    /// allowed for, and the slow proof of that limit is not tried.
     Unproved,
-    /// A gap that no sample shows is also ruled out, or else allowed for. Only this gives an outage
-    /// of zero that may be reported.
+    /// A gap that no sample shows is either ruled out by a proof or allowed for. Only this
+    /// precision gives an outage of zero that may be reported.
     Proved,
 }
 
 /// What a precision means for counts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct CountPrecision {
+    /// Whether planes are swept at fewer longitudes of their node.
     pub is_sketch: bool,
+    /// Whether a gap between the sampled longitudes is ruled out, or else allowed for.
     pub proves_gaps: bool,
 }
 
@@ -34,6 +39,7 @@ impl CountPrecision {
 }
 
 impl Precision {
+    /// Returns how closely a service's counts are worked out at this precision.
     pub fn for_counts(self, service: &Service) -> CountPrecision {
         // A service that must never be out is settled by its own proof, and not by its figures.
         let is_strict = !service.must_never_be_out() && service.allowed_outage() < LAX_OUTAGE;
@@ -45,8 +51,9 @@ impl Precision {
         }
     }
 
-    /// What it takes to hold a figure against a limit. What is allowed for in place of a proof
-    /// stays below a thousandth.
+    /// Returns the precision that is needed to compare an outage with `limit`. The allowance that
+    /// stands in for a proof stays below a thousandth, so a finite limit of that or more needs no
+    /// proof.
     pub fn for_limit(limit: f64) -> Self {
         const NEEDS_NO_PROOF: f64 = 1e-3;
         if (NEEDS_NO_PROOF..f64::INFINITY).contains(&limit) { Self::Unproved } else { Self::Proved }

@@ -1,44 +1,46 @@
-//! Figures that come from samples, with how far off they may be.
+//! Figures that come from samples, with their errors.
 
 use crate::problem::{Statistic, Target};
 
-/// At 99% confidence.
+/// An estimate from a sample, with its error at 99% confidence.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Sampled {
     pub value: f64,
     pub error: f64,
 }
 
-/// What flights of a design show of each length that a service limits.
+/// The statistics of outage lengths that flights of a design give.
 #[derive(Default)]
 pub struct FlownLengths {
-    pub each: Vec<FlownLength>,
+    pub by_statistic: Vec<FlownLength>,
 }
 
+/// One statistic of outage lengths, in seconds, from flights of a design.
 #[derive(Clone, Copy)]
 pub struct FlownLength {
     pub statistic: Statistic,
-    /// As the limit counts it, in seconds.
+    /// The value that is compared with the limit: that of the worst place, or the region's mean.
     pub judged: Sampled,
-    /// Of the places that were flown past.
+    /// The worst of the places that were flown past, and its value.
     pub worst: (Target, Sampled),
 }
 
-/// What a design carries, as a mean over random instants of random deployments.
+/// How much of the demand a design carries, as a mean over random instants of random deployments.
 #[derive(Debug, Clone, Default)]
 pub struct Carried {
-    /// The share of its demand that each service lacks, in the order of the map's.
+    /// The share of its demand that each service lacks, in the order of the demand map's services.
     pub lacking: Vec<Sampled>,
-    /// The share of the working satellites' throughput that is in use, and that share among those
-    /// which have some demand in view.
+    /// The share of the working satellites' throughput that is in use.
     pub load: f64,
+    /// The share of the throughput that is in use, among the satellites with some demand in view.
     pub load_in_view: f64,
-    /// What each place lacks, if that was asked for.
+    /// The rate that each place lacks. It is empty unless that was asked for.
     pub by_place_bps: Vec<f64>,
+    /// The nominal time that the sample took.
     pub nominal_us: f64,
 }
 
-/// Evenly spread positions from which satellites serve some demand.
+/// An evenly spread sample of satellite positions, each with the places of demand that it serves.
 #[derive(Debug, Default)]
 pub struct Presence {
     pub reach: crate::flow::Reach,
@@ -47,10 +49,11 @@ pub struct Presence {
 }
 
 impl Presence {
-    /// The mean number of satellites that serve any of some places.
+    /// Returns the mean number of satellites that serve at least one place of a set.
     pub fn serving(&self, is_in_set: &[bool]) -> f64 {
-        let serves =
-            |&own: &usize| self.reach.places_of(own).iter().any(|&k| is_in_set[k as usize]);
+        let serves = |&position: &usize| {
+            self.reach.places_of(position).iter().any(|&place| is_in_set[place as usize])
+        };
         self.weight * (0..self.reach.satellites()).filter(serves).count() as f64
     }
 }

@@ -1,5 +1,5 @@
-//! Rules shells out quickly, at places where others have failed. What it lets through may still
-//! fail.
+//! Rules shells out quickly, at places where other shells have failed. A shell that it lets through
+//! may still fail.
 
 use std::collections::HashMap;
 use std::f64::consts::TAU;
@@ -23,13 +23,13 @@ use crate::orbit::{Formation, Orbit};
 use crate::problem::{Problem, Shortcut, Target};
 use crate::view::View;
 
-/// Continuous coverage is first tried at so many pairs of a place and a node: over a region, and at
-/// a single place.
+/// How many poses continuous coverage is first tried at: over a region, and at a single place.
 const POSES: (usize, usize) = (1000, 200);
-/// The first of those are at the places of a region that are furthest apart.
+/// A region first gets this many further poses, at the places that are furthest apart.
 const SPREAD_POSES: usize = 16;
-/// An outage is first sampled at so many nodes. That is smooth, so a mean of twice what is allowed,
-/// and of one more node that is out for half the time, rules a shell out.
+/// The number of nodes at which an outage is first sampled. The outage varies smoothly with the
+/// node, so a shell is ruled out if its sum passes twice what is allowed, plus half of one node's
+/// time.
 const SAMPLED_NODES: usize = 256;
 
 /// A place at which shells are tried, and what is allowed there.
@@ -47,23 +47,27 @@ pub struct ShellLayout {
     pub shells: Vec<Formation>,
 }
 
+/// A screen for shells, which keeps its poses from one call to the next.
 #[derive(Default)]
 pub struct ShellScreen {
-    /// For each service that must never be out, even for a moment.
+    /// The poses of each service that needs continuous coverage. A service that cannot be judged at
+    /// single instants has none.
     poses: HashMap<usize, Vec<Pose>>,
 }
 
+/// One place and one orientation of a shell, at which all of the shell's phases are tried.
 struct Pose {
     view: View,
     node_rad: f64,
+    /// The argument of perigee, which is used only if the orbit's own is random.
     perigee_rad: f64,
-    /// Besides the satellites that fly already.
+    /// The number of satellites that the shell must have in view, besides those that fly already.
     needed: usize,
 }
 
 impl ShellScreen {
-    /// Keeps the shells that may meet every service. Those that have been screened before are tried
-    /// only at the poses of a service that is new.
+    /// Keeps only the shells that may meet every test point. Unless they `are_unscreened`, they
+    /// skip the poses of the services that an earlier call has tried.
     pub fn sift(
         &mut self,
         estimator: &Estimator,
@@ -111,11 +115,14 @@ impl ShellScreen {
     }
 }
 
+/// Returns the place of each pose: points all over the service's region, or else the target
+/// repeated.
 fn usual_places(problem: &Problem, target: Target) -> Vec<Target> {
     let region = problem.services[target.service].region.as_ref();
-    // What flies already helps each place differently, and is counted at this one alone.
-    let Some(region) = region.filter(|_| !problem.has_flying_satellites()) else {
-        return vec![target; POSES.1];
+    // What flies already helps each place differently, and its help is known only at the target.
+    let region = match region {
+        Some(region) if !problem.has_flying_satellites() => region,
+        _ => return vec![target; POSES.1],
     };
     let scattered = (0..POSES.0)
         .map(|index| region.grid[(even_point(index)[2] * region.grid.len() as f64) as usize].point);
@@ -123,6 +130,7 @@ fn usual_places(problem: &Problem, target: Target) -> Vec<Target> {
     points.map(|point| Target { point: Some(point), ..target }).collect()
 }
 
+/// Returns the poses at which a need for continuous coverage is tried.
 fn poses(estimator: &Estimator, &TestPoint { target, at_s, .. }: &TestPoint) -> Vec<Pose> {
     let problem = estimator.problem;
     let service = &problem.services[target.service];
@@ -143,6 +151,7 @@ fn poses(estimator: &Estimator, &TestPoint { target, at_s, .. }: &TestPoint) -> 
     usual_places(problem, target).into_iter().enumerate().map(pose).collect()
 }
 
+/// Drops the shells whose outage, over a sample of nodes, is clearly more than `allowed`.
 fn retain_unless_clearly_out(
     estimator: &Estimator,
     target: Target,
@@ -150,14 +159,16 @@ fn retain_unless_clearly_out(
     shells: &mut Vec<Formation>,
     allowed: f64,
 ) {
-    let (problem, mut outages) = (estimator.problem, vec![0.0; shells.len()]);
-    let (service, tolerated) =
-        (&problem.services[target.service], 2.0 * allowed * SAMPLED_NODES as f64 + 0.5);
+    let problem = estimator.problem;
+    let mut outages = vec![0.0; shells.len()];
+    let service = &problem.services[target.service];
+    let tolerated = 2.0 * allowed * SAMPLED_NODES as f64 + 0.5;
     let mut pose =
         Pose { view: estimator.view(target), node_rad: 0.0, perigee_rad: 0.0, needed: 0 };
     for index in (0..SAMPLED_NODES).take_while(|_| !estimator.meter.must_give_up()) {
         [pose.node_rad, pose.perigee_rad, _] = even_point(index).map(|share| TAU * share);
-        let (mut before, mut kept) = (std::mem::take(&mut outages).into_iter(), Vec::new());
+        let mut before = std::mem::take(&mut outages).into_iter();
+        let mut kept = Vec::new();
         pose.retain(&problem.candidates[candidate].orbit, shells, |histogram| {
             let mut count = Count::default();
             histogram.add_to(&mut count, 1.0, |_| ());
@@ -169,7 +180,8 @@ fn retain_unless_clearly_out(
     }
 }
 
-/// Losses can shorten outages as well as lengthen them, so this takes only shells that have none.
+/// Drops the shells that miss a limit on outage lengths, or a need of a whole region. Failures can
+/// shorten outages as well as lengthen them, so it drops nothing if the problem has any.
 fn retain_by_figure(
     estimator: &Estimator,
     TestPoint { target, need, at_s, allowance }: TestPoint,
@@ -196,6 +208,7 @@ fn retain_by_figure(
     });
 }
 
+/// Drops the shells that allow too much outage at one place, by the cheapest tests first.
 fn retain_at(
     estimator: &Estimator,
     point: TestPoint,
@@ -204,13 +217,14 @@ fn retain_at(
 ) {
     let TestPoint { target, at_s, allowance: Allowance { outage: allowed, .. }, .. } = point;
     let problem = estimator.problem;
-    let (mut viewpoint, is_alone) =
-        (estimator.viewpoint(target, Aspect::Served), !problem.has_flying_satellites());
+    let mut viewpoint = estimator.viewpoint(target, Aspect::Served);
+    let is_alone = !problem.has_flying_satellites();
     // Planes at local times need not meet a place at every longitude of their nodes alike.
     let may_sample = is_alone
         && !problem.has_local_times()
         && Shortcut::ScreenByInstants.suits(viewpoint.service);
-    let (service, satellites) = (viewpoint.service, f64::from(shells[0].satellites()));
+    let service = viewpoint.service;
+    let satellites = f64::from(shells[0].satellites());
     // The time in view of all its satellites must at least add up to what is asked for.
     if may_sample
         && viewpoint.chance_at_most(candidate) * satellites
@@ -218,7 +232,7 @@ fn retain_at(
     {
         return shells.clear();
     }
-    if let Some(limits) = service.predicted_dop().filter(|_| is_alone) {
+    if is_alone && let Some(limits) = service.predicted_dop() {
         let proof = FixProof {
             site: &estimator.ends(target)[0],
             limits,
@@ -241,7 +255,7 @@ fn retain_at(
                 GroupCopies { assumed_fill, ..GroupCopies::new(&option, Timing::default(), 1.0) };
             service.outage(&viewpoint.design(&[group], at_s).share) <= allowed
         };
-        // No spares do more than keep every slot filled, which is far quicker to work out.
+        // Spares can at best keep every slot filled, and that case is far quicker to work out.
         shells.retain(|&formation| {
             spares == 0 || holds(GroupOption::unlaunched(candidate, formation), Some(1.0))
         });
@@ -263,8 +277,8 @@ fn retain_at(
 }
 
 impl Pose {
-    /// `is_kept` gets each shell's planes, and must empty the histogram. Their arcs are shared by
-    /// all the phasings.
+    /// Keeps the shells that `is_kept` accepts at this pose. It is given a histogram that holds the
+    /// shell's planes, and must empty it. Consecutive shells with the same nodes share their arcs.
     fn retain(
         &self,
         orbit: &Orbit,
@@ -276,9 +290,10 @@ impl Pose {
             perigee_argument_rad: orbit.perigee_argument_rad.or(Some(self.perigee_rad)),
             ..*orbit
         };
-        let (tilted, mut histogram) =
-            (Tilted::new(&held), PhaseHistogram::new(per_plane, None, &(0..0)));
-        let (mut node_step_rad, mut in_view) = (f64::NAN, Vec::new());
+        let tilted = Tilted::new(&held);
+        let mut histogram = PhaseHistogram::new(per_plane, None, &(0..0));
+        let mut node_step_rad = f64::NAN;
+        let mut in_view = Vec::new();
         shells.retain(|shell| {
             if shell.node_step_rad() != node_step_rad {
                 node_step_rad = shell.node_step_rad();

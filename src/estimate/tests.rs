@@ -1,4 +1,5 @@
-//! The estimates against closed forms, the paper, and brute force on vectors.
+//! Tests the estimates against closed forms, Rinehart and Robbins (1962), and brute force on
+//! vectors.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::Arc;
@@ -27,12 +28,14 @@ fn link(earth: Earth, places: &[(f64, f64)], mask_deg: f64) -> View {
     View::new(sites, [])
 }
 
-/// The same sites, of which all but the first few are alternatives.
+/// Returns a view of the same sites, of which the first `needed` must all see a satellite and the
+/// others are alternatives.
 fn with_needed(view: &View, needed: usize) -> View {
     View::new(view.all()[..needed].to_vec(), view.all()[needed..].to_vec())
 }
 
-/// The paper's (2).
+/// Returns the half angle of a site's cap on a sphere, acos(R cos α / r) − α, for a mask α
+/// (Rinehart and Robbins 1962, equation (2)).
 fn cap_rad(ground_km: f64, radius_km: f64, mask_deg: f64) -> f64 {
     (ground_km / radius_km * mask_deg.to_radians().cos()).acos() - mask_deg.to_radians()
 }
@@ -42,10 +45,8 @@ fn a_pole_has_its_closed_form() {
     for (radius_km, tilt_deg, lat_deg) in
         [(PAPER_RADIUS_KM, 90.0, -90.0), (6921.0, 97.6, 90.0), (26_560.0, 55.0, 90.0)]
     {
-        let (view, orbit) = (
-            link(Earth::Sphere, &[(lat_deg, 12.0)], 7.5),
-            Orbit::circular(radius_km, f64::to_radians(tilt_deg)),
-        );
+        let view = link(Earth::Sphere, &[(lat_deg, 12.0)], 7.5);
+        let orbit = Orbit::circular(radius_km, f64::to_radians(tilt_deg));
         let exact =
             (cap_rad(6371.0, radius_km, 7.5).cos() / orbit.inclination_rad.sin()).acos() / PI;
         assert!((chance_in_view(&view, &orbit) - exact).abs() < 1e-12);
@@ -58,18 +59,16 @@ fn a_pole_has_its_closed_form() {
 
 #[test]
 fn a_pole_of_the_ellipsoid_has_its_closed_form() {
-    let (view, orbit) =
-        (link(Earth::Wgs84, &[(90.0, 0.0)], 10.0), Orbit::circular(7000.0, FRAC_PI_2));
+    let view = link(Earth::Wgs84, &[(90.0, 0.0)], 10.0);
+    let orbit = Orbit::circular(7000.0, FRAC_PI_2);
     let exact = cap_rad(6378.137 * (1.0 - 1.0 / 298.257_223_563), 7000.0, 10.0) / PI;
     assert!((chance_in_view(&view, &orbit) - exact).abs() < 1e-12);
 }
 
 #[test]
 fn an_equatorial_orbit_has_its_closed_form_and_the_papers_interval() {
-    let (view, orbit) = (
-        link(Earth::Sphere, &[(25.8, -80.2), (-22.9, -43.2)], 7.5),
-        Orbit::circular(PAPER_RADIUS_KM, 0.0),
-    );
+    let view = link(Earth::Sphere, &[(25.8, -80.2), (-22.9, -43.2)], 7.5);
+    let orbit = Orbit::circular(PAPER_RADIUS_KM, 0.0);
     let half_rad = |lat_deg: f64| {
         (cap_rad(6371.0, PAPER_RADIUS_KM, 7.5).cos() / lat_deg.to_radians().cos()).acos()
     };
@@ -127,7 +126,8 @@ fn quadrature_and_sweep_agree_on_random_geometry() {
             &Default::default(),
             FirstNode::AtRandom,
         );
-        let (p, per_s) = (chance_in_view(&view, &orbit), passes_per_s(&view, &orbit));
+        let p = chance_in_view(&view, &orbit);
+        let per_s = passes_per_s(&view, &orbit);
         assert!(
             (p - swept.share_of(1)).abs() < 1e-6,
             "case {case}: {p} against {}",
@@ -157,17 +157,16 @@ fn p_agrees_with_elevations_on_a_lattice() {
             kepler.perigee_rad = orbit.perigee_argument_rad.unwrap_or(perigee);
             view.margin_rad(crate::orbit::Motion::Kepler(kepler).position_km(&clock, 0.0)) >= 0.0
         });
-        let (brute, p) = (seen.count() as f64 / f64::from(points), chance_in_view(&view, &orbit));
+        let brute = seen.count() as f64 / f64::from(points);
+        let p = chance_in_view(&view, &orbit);
         assert!((brute - p).abs() < 1e-4, "case {case}: {p} against {brute}");
     }
 }
 
 #[test]
 fn a_wait_shorter_than_every_gap_adds_the_pass_rate_times_the_wait() {
-    let (view, orbit) = (
-        link(Earth::Wgs84, &[(40.4, -3.7)], 10.0),
-        Orbit::circular(6928.137, 97.6f64.to_radians()),
-    );
+    let view = link(Earth::Wgs84, &[(40.4, -3.7)], 10.0);
+    let orbit = Orbit::circular(6928.137, 97.6f64.to_radians());
     let waited = formation_count(
         &sweep::sweeps(&view, &orbit, 2048, &Detail::Within(1800.0), &Meter::default()),
         Formation::SINGLE,
@@ -213,10 +212,9 @@ fn the_general_rule_gives_the_p_of_the_closed_forms() {
             ..site.clone()
         });
         let sweeps = sweep::sweeps(&general, &orbit, 2048, &Detail::Shares, &Meter::default());
-        let (swept, p) = (
-            formation_count(&sweeps, Formation::SINGLE, &Default::default(), FirstNode::AtRandom),
-            chance_in_view(&view, &orbit),
-        );
+        let swept =
+            formation_count(&sweeps, Formation::SINGLE, &Default::default(), FirstNode::AtRandom);
+        let p = chance_in_view(&view, &orbit);
         assert!(
             (swept.share_of(1) - p).abs() < 1e-4,
             "case {case}: {} against {p}",
@@ -225,8 +223,8 @@ fn the_general_rule_gives_the_p_of_the_closed_forms() {
     }
 }
 
-/// Whether a satellite that starts so is seen by the first view and then by the second, from its
-/// positions every few seconds.
+/// Whether a satellite that starts at this node and phase is seen by the first view and then by the
+/// second within the wait, judged from its positions every few seconds.
 fn delivers(orbit: Orbit, [node_rad, phase_rad]: [f64; 2], views: [&View; 2], wait_s: f64) -> bool {
     const STEP_S: f64 = 4.0;
     let clock = Clock::new(chrono::NaiveDateTime::default());
@@ -250,7 +248,8 @@ fn the_phases_that_deliver_within_a_wait_are_those_that_do_when_flown() {
         let (mut served, mut wrong) = (0, 0);
         for sample in 0..1000 {
             let [turn, phase_share, _] = even_point(sample);
-            let (longitude, phase_rad) = ((turn * 2048.0) as usize, TAU * phase_share);
+            let longitude = (turn * 2048.0) as usize;
+            let phase_rad = TAU * phase_share;
             let node_rad = TAU / 2048.0 * (longitude as f64 + OFF_CENTRE);
             let mut arcs = sweep[longitude].iter().map(|stretch| stretch.arc);
             let is_served = arcs.any(|arc| (phase_rad - arc.start).rem_euclid(TAU) < arc.length);
@@ -266,7 +265,8 @@ fn the_phases_that_deliver_within_a_wait_are_those_that_do_when_flown() {
 #[test]
 fn a_radio_in_rain_leaves_the_cap_that_trimming_finds() {
     const NODES: usize = 4000;
-    let (mut rng, mut caps) = (rand_chacha::ChaCha8Rng::seed_from_u64(27), 0);
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(27);
+    let mut caps = 0;
     for round in 0..60 {
         let earth = if round % 4 == 0 { Earth::Sphere } else { Earth::Wgs84 };
         let point = Point { lat_deg: rng.random_range(-90.0..90.0), lon_deg: 20.0 };
@@ -290,7 +290,8 @@ fn a_radio_in_rain_leaves_the_cap_that_trimming_finds() {
             });
             arcs.map(|arc| arc.end() - arc.start).sum::<f64>() / (TAU * NODES as f64)
         };
-        let (trimmed, capped) = (share_in_view(&view), share_in_view(&as_cap));
+        let trimmed = share_in_view(&view);
+        let capped = share_in_view(&as_cap);
         assert!((capped - trimmed).abs() <= 2e-4 * trimmed, "{round}: {capped} against {trimmed}");
         let integral = chance_in_view(&as_cap, &orbit);
         assert!((integral - trimmed).abs() <= 2e-3 * trimmed + 1e-12, "{round}: {integral}");

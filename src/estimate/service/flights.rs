@@ -15,26 +15,31 @@ use crate::problem::{GridPoint, Injection, Statistic, Target, merged};
 use crate::simulate::{Deployment, Flight, Lengths, Origin, ServiceRecord, Spread, trial_rng};
 use crate::time::DAY_S;
 
-/// No simulation has this seed by default, so its trials are a check on these.
+/// The seed of these deployments. No simulation has it by default, so a simulation's trials are an
+/// independent check on them.
 const SEED: u64 = u64::MAX;
-/// So many deployments are flown first. Unless those settle the figures, as many are then flown,
-/// within these numbers, as take so much of [`Flight::work`].
+/// The number of deployments that are flown first.
 pub const FIRST_DEPLOYMENTS: usize = 4;
+/// The fewest and the most deployments that are flown if the first do not settle the figures.
 const DEPLOYMENTS: [usize; 2] = [12, 128];
+/// Within that range, as many are flown as take this much of [`Flight::work`].
 const WORK: f64 = 4e7;
-/// A figure is settled if its error is less than this share of it, or if it misses its limit by so
-/// many times its error.
+/// A figure is settled if its error is no more than this share of it.
 const SMALL_ERROR: f64 = 0.015;
+/// A figure is also settled if it misses its limit by this many times its error.
 const CLEAR_MISS: f64 = 1.5;
-/// So much of that is one unit of the meter's.
+/// This much of [`Flight::work`] is one unit of the meter's work.
 const WORK_PER_LOOK: f64 = 20.0;
-/// A sketch flies one deployment past so many places, for no longer than this, or than so many
-/// times the longest limit.
+/// The most places that a sketch flies its one deployment past.
 pub const SKETCHED_PLACES: usize = 6;
+/// A sketch is flown for at least this long, if the window is as long.
 const SKETCHED_S: f64 = 7.0 * DAY_S;
+/// A sketch is also flown for at least this many times the service's longest limit, within the
+/// window.
 const SKETCHED_LIMITS: f64 = 20.0;
 const CONFIDENCE: f64 = 0.99;
 
+/// Returns a statistic with the half width of its Student's t interval over the deployments.
 fn sampled(lengths: &Lengths) -> Sampled {
     let law = StudentsT::new(0.0, 1.0, lengths.deviations_s.len() as f64 - 1.0);
     let errors = law.map_or(0.0, |law| law.inverse_cdf((1.0 + CONFIDENCE) / 2.0));
@@ -43,21 +48,22 @@ fn sampled(lengths: &Lengths) -> Sampled {
 }
 
 impl Estimator<'_> {
-    /// A function from a deployment's number to its satellites. They are the same in every run.
+    /// Returns a function from a deployment's number to its satellites. They are the same in every
+    /// run.
     pub fn deployments<'s>(
         &'s self,
         groups: &'s [GroupCopies],
         at_s: f64,
     ) -> impl Fn(usize) -> Vec<Motion> + Sync + 's {
-        let purchases = groups.iter().map(|each| each.as_purchase(at_s)).collect_vec();
+        let purchases = groups.iter().map(|group| group.as_purchase(at_s)).collect_vec();
         move |number| {
             let mut rng = trial_rng(SEED, number as u64);
             let mut deployment =
                 Deployment::draw(&self.in_orbit, &purchases, Injection::default(), &mut rng);
-            for (index, each) in groups.iter().enumerate() {
-                deployment.lose(Origin::Bought(index), each.missing.clone());
-                if let Some(flying) = each.replaces {
-                    let all = 0..each.option.satellites() as usize;
+            for (index, group) in groups.iter().enumerate() {
+                deployment.lose(Origin::Bought(index), group.missing.clone());
+                if let Some(flying) = group.replaces {
+                    let all = 0..group.option.satellites() as usize;
                     deployment.lose(Origin::Bought(groups.len() + flying), all);
                 }
             }
@@ -65,8 +71,9 @@ impl Estimator<'_> {
         }
     }
 
-    /// The records of some targets over as many deployments as take so much work, within two
-    /// numbers. `None` if the meter gives up.
+    /// Flies deployments past some targets, and returns each target's record, or `None` if the
+    /// meter gives up. It flies as many as take `work`, between `fewest` and `most`, or only one if
+    /// nothing in the design is random.
     pub fn fly_past(
         &self,
         targets: &[Target],
@@ -77,24 +84,31 @@ impl Estimator<'_> {
         let mut flight = Flight::uncontended(self.problem, targets, duration_s);
         flight.cutoff = self.meter.cutoff();
         let motions = self.deployments(groups, at_s);
-        let purchases = groups.iter().map(|each| each.as_purchase(at_s)).collect_vec();
+        let purchases = groups.iter().map(|group| group.as_purchase(at_s)).collect_vec();
         let work_each = flight.work(&motions(0));
         let deployments = match Deployment::is_random(&self.in_orbit, &purchases, at_s) {
             true => ((work / work_each) as usize).clamp(fewest, most),
             false => 1,
         };
         self.meter.spend((deployments as f64 * work_each / WORK_PER_LOOK) as usize);
-        let records = (!self.meter.must_give_up()).then(|| flight.records(deployments, motions));
-        records.flatten().filter(|_| !self.meter.must_give_up())
+        if self.meter.must_give_up() {
+            return None;
+        }
+        let records = flight.records(deployments, motions)?;
+        if self.meter.must_give_up() { None } else { Some(records) }
     }
 
-    /// How long a sketch of a service is flown for.
+    /// Returns how long a sketch of a service is flown for.
     pub(in crate::estimate) fn sketched_s(&self, service: usize) -> f64 {
         let limits = self.problem.services[service].length_limits.iter();
-        let wanted_s = limits.map(|own| SKETCHED_LIMITS * own.most_s).fold(SKETCHED_S, f64::max);
+        let wanted_s =
+            limits.map(|limit| SKETCHED_LIMITS * limit.most_s).fold(SKETCHED_S, f64::max);
         wanted_s.min(self.problem.simulation.duration_s)
     }
 
+    /// Flies a design past a place or a whole region, and returns the mean, median and longest
+    /// outage. It flies more deployments if the first leave a limit unsettled. It is `None` if the
+    /// meter gives up.
     fn lengths_by_flight(
         &self,
         is_sketch: bool,
@@ -109,14 +123,16 @@ impl Estimator<'_> {
             places = if is_sketch { merged(&all, SKETCHED_PLACES, false) } else { all.to_vec() };
         }
         let mut targets =
-            places.iter().map(|own| Target { point: Some(own.point), ..target }).collect_vec();
-        targets.extend((!is_whole).then_some(target));
+            places.iter().map(|place| Target { point: Some(place.point), ..target }).collect_vec();
+        if !is_whole {
+            targets.push(target);
+        }
         let service = &self.problem.services[target.service];
         let is_averaged = is_whole && service.is_averaged();
         let length = |records: &[ServiceRecord], statistic: Statistic| {
-            let each = records.iter().map(|record| sampled(&record.statistic(statistic)));
-            let at_most = |(_, own): &(Target, Sampled)| own.value + own.error;
-            let worst = targets.iter().copied().zip(each);
+            let figures = records.iter().map(|record| sampled(&record.statistic(statistic)));
+            let at_most = |(_, figure): &(Target, Sampled)| figure.value + figure.error;
+            let worst = targets.iter().copied().zip(figures);
             let worst = worst.max_by(|a, b| at_most(a).total_cmp(&at_most(b)))?;
             let spread = Spread { places: &places, records };
             let judged = if is_averaged { sampled(&spread.statistic(statistic)) } else { worst.1 };
@@ -127,7 +143,10 @@ impl Estimator<'_> {
                 self.fly_past(&targets, (groups, at_s), duration_s, (WORK, deployments))?;
             let all = [Statistic::Mean, Statistic::Median, Statistic::Longest];
             Some(FlownLengths {
-                each: all.into_iter().filter_map(|own| length(&records, own)).collect(),
+                by_statistic: all
+                    .into_iter()
+                    .filter_map(|statistic| length(&records, statistic))
+                    .collect(),
             })
         };
         if is_sketch {
@@ -142,10 +161,15 @@ impl Estimator<'_> {
                     && service.length_limit_s(statistic).is_some_and(is_near)
                     && error > SMALL_ERROR * value
             };
-        if first.each.iter().any(is_open) { fly(window_s, DEPLOYMENTS) } else { Some(first) }
+        if first.by_statistic.iter().any(is_open) {
+            fly(window_s, DEPLOYMENTS)
+        } else {
+            Some(first)
+        }
     }
 
-    /// At a place or over a whole region. It is endless if the meter gives up.
+    /// Returns one statistic of outage lengths from flights, at a place or over a whole region. It
+    /// is infinite if the meter gives up.
     pub(in crate::estimate) fn flown_length(
         &self,
         precision: Precision,
@@ -154,18 +178,18 @@ impl Estimator<'_> {
         at_s: f64,
     ) -> FlownLength {
         let is_sketch = precision == Precision::Sketch;
-        let own_key = (design_key(target.service, groups, at_s), key(target), is_sketch);
+        let lengths_key = (design_key(target.service, groups, at_s), key(target), is_sketch);
         let fly = || {
             Arc::new(self.lengths_by_flight(is_sketch, target, groups, at_s).unwrap_or_default())
         };
-        let flown = self.flown_lengths.get_or(&self.meter, own_key, fly);
+        let flown = self.flown_lengths.get_or(&self.meter, lengths_key, fly);
         let endless = Sampled { value: f64::INFINITY, error: 0.0 };
-        let found = flown.each.iter().find(|own| own.statistic == statistic).copied();
+        let found = flown.by_statistic.iter().find(|length| length.statistic == statistic).copied();
         found.unwrap_or(FlownLength { statistic, judged: endless, worst: (target, endless) })
     }
 
-    /// The longest gap of one short flight, at a service's worst place or as the mean across its
-    /// region. It ranks designs, and shows nothing.
+    /// Returns the longest gap of one short flight, at a service's worst place or as the mean
+    /// across its region. It is good for ranking designs, and proves nothing.
     pub fn sketched_longest_s(&self, service: usize, groups: &[GroupCopies], at_s: f64) -> f64 {
         let asked = (Target { service, point: None }, Statistic::Longest);
         self.flown_length(Precision::Sketch, asked, groups, at_s).judged.value

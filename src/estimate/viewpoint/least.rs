@@ -10,10 +10,11 @@ use crate::estimate::groups::stock::Stock;
 use crate::orbit::{Formation, Orbit, Phasing};
 use crate::problem::{GroupKind, OrbitState, Shortcut};
 
-/// A mean count below this is below one, whatever the error of p.
+/// A computed mean count below this is truly below one, whatever the error of p.
 const SURELY_BELOW_ONE: f64 = 0.999;
 
 impl Viewpoint<'_> {
+    /// Sets up a proof of continuous coverage for one formation at this target.
     pub(super) fn proof<'a>(
         &'a self,
         orbit: &'a Orbit,
@@ -34,17 +35,21 @@ impl Viewpoint<'_> {
         }
     }
 
-    /// Of one copy, with the region's point anywhere within `roam_rad`.
+    /// Returns bounds on the fewest usable satellites that one copy of a group ever has, with the
+    /// region's point anywhere within `roam_rad`.
     pub fn least(&mut self, group: &GroupCopies, at_s: f64, roam_rad: f64) -> Least {
-        let (in_orbit, state) = (&self.estimator.in_orbit, self.state_of(group, at_s));
+        let in_orbit = &self.estimator.in_orbit;
+        let state = self.state_of(group, at_s);
         if group.is_certain(in_orbit, at_s) {
             return self.least_of_whole(group.option, state, &group.missing, roam_rad);
         }
         let stock = group.stock(in_orbit, at_s, 1.0).filter(Stock::has_certain_satellites);
-        let Some(stock) = stock.filter(|_| self.service.has_proof(GroupKind::Unplaced)) else {
+        let Some(stock) = stock else { return Least::default() };
+        if !self.service.has_proof(GroupKind::Unplaced) {
             return Least::default();
-        };
-        let (option, paths) = (group.option, self.service.paths);
+        }
+        let option = group.option;
+        let paths = self.service.paths;
         let seen = if roam_rad == 0.0 { self.sampled_least(group, at_s) } else { paths };
         if seen == 0 {
             return Least::default();
@@ -68,7 +73,8 @@ impl Viewpoint<'_> {
         Least { shown: least.shown.min(possible), possible, effort: least.effort + whole.effort }
     }
 
-    /// The same, if every slot but the missing ones is filled.
+    /// Returns bounds on the fewest usable satellites that an option ever has, if every slot but
+    /// the missing ones is filled.
     pub fn least_of_whole(
         &mut self,
         option: &GroupOption,
@@ -81,13 +87,13 @@ impl Viewpoint<'_> {
             return total;
         }
         let orbit = self.orbit(state);
-        let has_chance = orbit.placement.is_random();
+        let is_at_random = orbit.placement.is_random();
         for (formation, missing) in with_losses(option, missing) {
             // The least count cannot pass the mean count, which costs next to nothing.
-            let is_plain = has_chance
+            let has_mean_bound = is_at_random
                 && Shortcut::ScreenByInstants.suits(self.service)
                 && formation.phasing != Phasing::Random;
-            if is_plain
+            if has_mean_bound
                 && self.chance_under_masks(state) * f64::from(formation.satellites())
                     < SURELY_BELOW_ONE
             {

@@ -26,14 +26,18 @@ use crate::orbit::{Formation, Orbit, Placement};
 use crate::problem::{GroupKind, OrbitState, Service, Shortcut, Target};
 use crate::view::View;
 
-/// A Walker search up to this size has a few hundred patterns, whose counts are worth keeping.
+/// The largest Walker search, in satellites, whose counts are cached. It has a few hundred
+/// patterns.
 const LARGEST_KEPT_SEARCH: u32 = 24;
 
-/// About the work of one p, for each site.
+/// The work of one integral for p, for each site, in the meter's unit.
 const QUADRATURE_WORK: usize = 30;
-/// The quadrature's work grows with the cube of the sites, so a view with more is swept instead.
+/// The most sites for which p is integrated. The quadrature's work grows with the cube of the
+/// sites, so a view with more is swept instead.
 pub const MOST_INTEGRATED_SITES: usize = 32;
 
+/// One target and one aspect, for which the counts of formations, groups and designs are worked
+/// out.
 pub struct Viewpoint<'e> {
     estimator: &'e Estimator<'e>,
     target: Target,
@@ -41,28 +45,35 @@ pub struct Viewpoint<'e> {
     pub service: &'e Service,
     view: View,
     detail: Detail,
-    /// Where the Sun or the clock matters.
+    /// The moments at which counts are combined, where the Sun or the clock matters.
     pub moments: Option<Arc<Moments>>,
+    /// This target's part of the estimator's cache of counts, once it has been looked up.
     cache: Option<Arc<CountCache>>,
     /// The last sweeps made, since formations of one orbit tend to be asked for in a row.
     sweeps: Option<KeptSweeps>,
     waits: KeptWaits,
     downlinks: Option<Arc<Downlinks>>,
-    /// The last p worked out, with its orbit.
+    /// The last p that was worked out under the masks alone, with its orbit.
     chance: Option<(OrbitState, f64)>,
     precision: CountPrecision,
 }
 
+/// The sweeps of one orbit, kept for the next formation in it.
 struct KeptSweeps {
     state: OrbitState,
     longitudes: usize,
+    /// For each moment or class of sunlight, one sweep for each argument of perigee.
     by_moment: Vec<Vec<NodeSweep>>,
 }
 
 impl Estimator<'_> {
+    /// Returns the viewpoint of a target. Its counts are proved unless it is given another
+    /// precision.
     pub fn viewpoint(&self, target: Target, aspect: Aspect) -> Viewpoint<'_> {
-        let (service, view) = (&self.problem.services[target.service], self.view(target));
-        let (moments, detail) = (self.moments(target, aspect), self.detail(target.service, aspect));
+        let service = &self.problem.services[target.service];
+        let view = self.view(target);
+        let moments = self.moments(target, aspect);
+        let detail = self.detail(target.service, aspect);
         Viewpoint {
             estimator: self,
             target,
@@ -82,7 +93,9 @@ impl Estimator<'_> {
 }
 
 impl<'e> Viewpoint<'e> {
-    /// For `least` alone: the view that it must be given to speak of every place within an angle.
+    /// Returns the viewpoint whose conditions carry over to every place within `roam_rad` of the
+    /// target, or `None` if there are no such conditions. The result is fit only for
+    /// [`Self::least`].
     pub fn over_cell(self, roam_rad: f64) -> Option<Self> {
         if roam_rad == 0.0 {
             return Some(self);
@@ -90,14 +103,15 @@ impl<'e> Viewpoint<'e> {
         Some(Self { view: self.view.over_cell(roam_rad)?, waits: KeptWaits::new(), ..self })
     }
 
-    /// Its counts are proved unless this is called.
+    /// Sets how closely the counts are worked out. Without this call, they are proved.
     pub fn with_precision(self, precision: Precision) -> Self {
-        let mut own = Self { precision: precision.for_counts(self.service), ..self };
-        if own.repeats_daily() {
-            let service = own.target.service;
-            own.moments = Some(own.estimator.times_of_day(service, own.aspect, own.thinning()));
+        let mut changed = Self { precision: precision.for_counts(self.service), ..self };
+        if changed.repeats_daily() {
+            let service = changed.target.service;
+            changed.moments =
+                Some(changed.estimator.times_of_day(service, changed.aspect, changed.thinning()));
         }
-        own
+        changed
     }
 
     fn repeats_daily(&self) -> bool {
@@ -112,14 +126,16 @@ impl<'e> Viewpoint<'e> {
         self.estimator.problem.orbit_in(state)
     }
 
+    /// Returns whether an orbit's node is at random, or is held at a local time.
     fn first_node(&self, state: OrbitState) -> FirstNode {
         let shared_rad = self.estimator.problem.shared_node_rad(&self.orbit(state));
         if shared_rad.is_some() { FirstNode::Held } else { FirstNode::AtRandom }
     }
 
+    /// Returns the factor by which a sweep may have fewer longitudes than usual.
     fn thinning(&self) -> usize {
-        // Looks are instants, which never overlap, and the ends of their band are found exactly. So
-        // their rate needs few longitudes.
+        // A radar's looks are instants, which never overlap, and the ends of their band are found
+        // exactly. So their rate needs few longitudes.
         const FOR_LOOKS: usize = 4;
         match self.detail {
             _ if self.precision.is_sketch => self.detail.sketch_thinning(),
@@ -128,6 +144,7 @@ impl<'e> Viewpoint<'e> {
         }
     }
 
+    /// Returns how many terms of a count matter: those below the service's paths.
     fn keep(&self) -> usize {
         self.service.paths as usize
     }
@@ -136,19 +153,21 @@ impl<'e> Viewpoint<'e> {
         self.estimator.in_orbit.state(group.option, group.timing, at_s)
     }
 
-    /// The whole distribution of one formation that has lost nothing, in a candidate's final orbit.
-    /// Nothing is remembered.
+    /// Returns the whole distribution of one formation that has lost nothing, in a candidate's
+    /// final orbit. The result is not cached.
     pub fn formation(&mut self, candidate: usize, formation: Formation) -> Count {
         let state = self.estimator.problem.final_state(candidate);
         let counts = self.count_with_losses(state, formation, &Losses::default());
         self.mixed(&counts)
     }
 
-    /// At a random instant.
+    /// Averages counts over the moments, which gives the count at a random instant of the window.
     pub fn mixed(&self, counts: &ByMoment) -> Count {
         self.moments.as_ref().map_or_else(|| counts.at(0).clone(), |moments| moments.mixed(counts))
     }
 
+    /// Works out the whole distribution of one formation, by the cheapest method that applies: a
+    /// test of a geostationary slot, an integral, or sweeps.
     fn count_with_losses(
         &mut self,
         state: OrbitState,
@@ -178,8 +197,8 @@ impl<'e> Viewpoint<'e> {
         self.swept(state, formation, losses)
     }
 
-    /// Whether this is a lone satellite at random, whose count is an integral if the view has a
-    /// closed form.
+    /// Whether the formation is a lone satellite at random, without a wait or too many sites. Its
+    /// count is then an integral, if the view has a closed form.
     fn may_be_integrated(&self, state: OrbitState, formation: Formation) -> bool {
         formation.satellites() == 1
             && self.view.all().len() <= MOST_INTEGRATED_SITES
@@ -187,6 +206,8 @@ impl<'e> Viewpoint<'e> {
             && self.estimator.problem.placement_of(state.candidate) == Placement::AtRandom
     }
 
+    /// Returns a lone satellite's count from the integral for p, with its pass rate if that is
+    /// wanted.
     fn integrated(&self, view: &View, state: OrbitState, formation: Formation) -> Count {
         let orbit = &self.orbit(state);
         self.estimator.meter.spend(QUADRATURE_WORK * view.all().len());
@@ -196,17 +217,22 @@ impl<'e> Viewpoint<'e> {
         Count::single(known.unwrap_or_else(|| single::chance_in_view(view, orbit)), passes_per_s)
     }
 
+    /// Returns a formation's count from sweeps of its node. Where gaps are to be proved and the
+    /// proof falls short, an outage of planes / longitudes² is allowed for ("What is estimated" in
+    /// docs/model.md).
     fn swept(&mut self, state: OrbitState, formation: Formation, losses: &Losses) -> ByMoment {
         let kept = self.take_sweeps(state, formation);
-        let (orbit, detail, longitudes) = (&self.orbit(state), &self.detail, kept.longitudes);
+        let orbit = &self.orbit(state);
+        let detail = &self.detail;
+        let longitudes = kept.longitudes;
         let first_node = self.first_node(state);
         let count = |sweeps: &Vec<NodeSweep>| {
             let mut count = formation_count(sweeps, formation, losses, first_node);
             if !self.precision.proves_gaps {
                 return count;
             }
-            // Where no sampled longitude has so few, a gap may still hide between two. It is ruled
-            // out, or allowed for.
+            // The count may dip between two longitudes below the least that any of them shows. Such
+            // a dip is ruled out, or else allowed for.
             let sampled = count.least().unwrap_or(0).min(self.keep()) as u32;
             let may_prove =
                 sampled > 0 && first_node == FirstNode::AtRandom && self.has_proof_of_counts();
@@ -232,14 +258,16 @@ impl<'e> Viewpoint<'e> {
         self.for_each_moment(state, counts)
     }
 
-    /// Whether a proof speaks of the same counts as the sweeps do. Without a wait, the Sun and a
-    /// message's downlinks have no part in those.
+    /// Whether a proof of continuous coverage applies to the counts that the sweeps give. It does
+    /// without a wait or rules for whole passes, since the Sun and the downlinks then have no part
+    /// in those counts.
     fn has_proof_of_counts(&self) -> bool {
         let is_instant = self.aspect.wait_s(self.service).is_none() && self.view.rules.is_empty();
         is_instant || self.service.has_proof(GroupKind::Unplaced)
     }
 
-    /// From the counts of a candidate's sweeps.
+    /// Turns the counts of an orbit's sweeps into counts by moment. With a random node the sweeps
+    /// are by class of sunlight, and otherwise they are by moment already.
     fn for_each_moment(&self, state: OrbitState, counts: ByMoment) -> ByMoment {
         match (self.moments.as_deref(), self.first_node(state)) {
             (Some(moments), FirstNode::AtRandom) => moments.by_class(counts),
@@ -247,9 +275,11 @@ impl<'e> Viewpoint<'e> {
         }
     }
 
-    /// Those that were kept, if they fit the formation. The caller puts them back.
+    /// Takes the kept sweeps if they fit the formation, and otherwise makes new ones. The caller
+    /// puts them back in `self.sweeps`.
     fn take_sweeps(&mut self, state: OrbitState, formation: Formation) -> KeptSweeps {
-        let (orbit, divisions) = (&self.orbit(state), node_divisions(formation) as usize);
+        let orbit = &self.orbit(state);
+        let divisions = node_divisions(formation) as usize;
         let longitudes = sweep::longitudes(&self.view, orbit, divisions as u32, self.thinning());
         let fits = |kept: &KeptSweeps| {
             (kept.state, kept.longitudes) == (state, longitudes)
@@ -267,14 +297,15 @@ impl<'e> Viewpoint<'e> {
         kept
     }
 
-    /// For a plane at a local time, those of each moment; otherwise those of each class of
-    /// sunlight.
+    /// Makes the sweeps of each moment for a plane at a local time, and otherwise those of each
+    /// class of sunlight.
     fn sweeps_by_moment(
         &self,
         state: OrbitState,
         [longitudes, divisions]: [usize; 2],
     ) -> Vec<Vec<NodeSweep>> {
-        let (problem, orbit) = (self.estimator.problem, &self.orbit(state));
+        let problem = self.estimator.problem;
+        let orbit = &self.orbit(state);
         match (self.moments.as_deref(), problem.shared_node_rad(orbit)) {
             (Some(moments), Some(node_rad)) => self.sweeper().clocked(
                 orbit,
@@ -297,40 +328,51 @@ impl<'e> Viewpoint<'e> {
         }
     }
 
-    /// For a node at random: those of each class of sunlight, or one for all.
+    /// Makes the sweeps for a random node: a set for each class of sunlight where a wait depends on
+    /// the Sun, and otherwise one set for all.
     fn sweeps_by_class(&self, state: OrbitState, sizes: [usize; 2]) -> Vec<Vec<NodeSweep>> {
         let is_by_class =
             self.detail.wait_s().is_some() && self.service.properties().depends_on_time;
-        match self.moments.as_deref().filter(|_| is_by_class) {
-            Some(moments) => self.sweeper().sunlit(&self.orbit(state), sizes, moments),
-            None => vec![self.sweeps(state, sizes[0])],
+        match self.moments.as_deref() {
+            Some(moments) if is_by_class => {
+                self.sweeper().sunlit(&self.orbit(state), sizes, moments)
+            }
+            _ => vec![self.sweeps(state, sizes[0])],
         }
     }
 
-    /// Sweeps that serve for any formation whose node is at random, each with its share of the
-    /// instants that the Sun leaves open; and the work that they took.
+    /// Returns sweeps that serve for any formation of a candidate at a random node, each with its
+    /// share of the instants that the Sun leaves open. It also returns the work that they took.
     pub(super) fn weighted_sweeps(&self, candidate: usize) -> (Vec<(f64, NodeSweep)>, usize) {
         let state = self.estimator.problem.final_state(candidate);
         let orbit = &self.orbit(state);
         let longitudes = sweep::longitudes(&self.view, orbit, 1, self.thinning());
         let by_class = self.sweeps_by_class(state, [longitudes, 1]);
         let mut shares = vec![f64::from(by_class.len() == 1); by_class.len()];
-        if let Some(moments) = self.moments.as_deref().filter(|_| by_class.len() > 1) {
+        if by_class.len() > 1
+            && let Some(moments) = self.moments.as_deref()
+        {
             moments.lit.iter().for_each(|moment| shares[moment.class] += moment.share);
         }
         let weighted = shares.into_iter().zip(by_class).flat_map(|(share, sweeps)| {
-            let each = share / sweeps.len() as f64;
-            sweeps.into_iter().map(move |sweep| (each, sweep))
+            let weight = share / sweeps.len() as f64;
+            sweeps.into_iter().map(move |sweep| (weight, sweep))
         });
         (weighted.collect(), sweep::work(&self.view, orbit, longitudes, &self.detail))
     }
 
-    /// All the points of a region share its stations and gateways, so those are swept only once,
-    /// unless each point has its own few gateways of a large network.
+    /// Makes the sweeps for a random node, where the Sun plays no part in them.
+    ///
+    /// All the points of a region share its stations and gateways. So where only shares are wanted,
+    /// those are swept once and then narrowed by each point, unless each point uses its own few
+    /// gateways of a large network.
     fn sweeps(&self, state: OrbitState, longitudes: usize) -> Vec<NodeSweep> {
-        let (view, orbit, detail) = (&self.view, &self.orbit(state), &self.detail);
+        let view = &self.view;
+        let orbit = &self.orbit(state);
+        let detail = &self.detail;
         let has_own_gateways = view.alternatives().len() < self.service.gateways.len();
-        // A footprint makes the point two sites, so their number does not tell.
+        // A footprint makes the region's point two sites, so the number of sites does not tell
+        // whether there is a station.
         let has_anchors = (0..view.all().len()).any(|index| !view.is_region_point(index));
         if self.target.point.is_none()
             || !has_anchors
@@ -351,7 +393,7 @@ impl<'e> Viewpoint<'e> {
         sweep::narrowed(&shared, &point, orbit)
     }
 
-    /// A lone satellite's p, if it was worked out for the availability already.
+    /// Returns a lone satellite's p, if it is cached from the count for the availability.
     fn served_chance(&self, state: OrbitState, formation: Formation) -> Option<f64> {
         let cache =
             self.estimator.counts.get(&(key(self.target), Aspect::Served, self.precision))?;
@@ -359,15 +401,17 @@ impl<'e> Viewpoint<'e> {
         self.service.max_wait_s.is_none().then(|| count.at(0).share_of(1))
     }
 
-    /// p under the masks alone, and of one end alone if there are many. All else only takes away
-    /// from it.
+    /// Returns an upper bound on the p of a candidate in its final orbit.
     pub fn chance_at_most(&mut self, candidate: usize) -> f64 {
         self.chance_under_masks(self.estimator.problem.final_state(candidate))
     }
 
+    /// Returns p under the masks and footprints alone, and for only one end if the view has too
+    /// many sites to integrate. Every other condition can only lower it.
     fn chance_under_masks(&mut self, state: OrbitState) -> f64 {
         let known = self.chance.filter(|(known, _)| *known == state);
-        let (view, orbit) = (&self.view, &self.orbit(state));
+        let view = &self.view;
+        let orbit = &self.orbit(state);
         let worked_out = || match view.first_needed() {
             _ if view.all().len() <= MOST_INTEGRATED_SITES => single::chance_in_view(view, orbit),
             Some(site) => single::chance_in_view(&View::new(vec![site.clone()], []), orbit),
@@ -378,8 +422,11 @@ impl<'e> Viewpoint<'e> {
         chance
     }
 
-    /// Beside satellites that are flown, a region is worked out at every longitude. A group at a
-    /// random node serves those alike, so its counts are taken from one, where they are remembered.
+    /// Returns the viewpoint at this latitude and longitude zero, if an orbit's counts are the same
+    /// there.
+    ///
+    /// When some satellites are flown, a region is worked out at every longitude. A group at a
+    /// random node serves all longitudes alike, so its counts are computed and cached at only one.
     fn on_prime_meridian(&self, state: OrbitState) -> Option<Self> {
         let problem = self.estimator.problem;
         let point = self.target.point.filter(|point| point.lon_deg != 0.0)?;
@@ -395,13 +442,16 @@ impl<'e> Viewpoint<'e> {
         })
     }
 
+    /// Returns the whole distribution of one formation of an option, from the cache where it may be
+    /// kept. Lost launches are counted only if the option has several.
     fn remembered(
         &mut self,
         (option, state): (&GroupOption, OrbitState),
         formation: Formation,
         missing: Range<usize>,
     ) -> ByMoment {
-        let (estimator, problem) = (self.estimator, self.estimator.problem);
+        let estimator = self.estimator;
+        let problem = self.estimator.problem;
         if let Some(mut alike) = self.on_prime_meridian(state) {
             return alike.remembered((option, state), formation, missing);
         }
@@ -427,7 +477,8 @@ impl<'e> Viewpoint<'e> {
                 &Losses { batches, missing: missing.clone() },
             )
         };
-        // A search has too many patterns to keep, and asks for each only once.
+        // A large search has too many patterns to cache, and asks for each only once, except in a
+        // plan.
         let is_searched = problem
             .entry_of(option.candidate)
             .patterns()
@@ -436,10 +487,10 @@ impl<'e> Viewpoint<'e> {
             return compute(self);
         }
         let counts_key = self.counts_key();
-        let own = || {
+        let target_cache = || {
             estimator.counts.get_or(&estimator.meter, counts_key, || Arc::new(CountCache::new()))
         };
-        let cache = self.cache.take().unwrap_or_else(own);
+        let cache = self.cache.take().unwrap_or_else(target_cache);
         let count = cache.get_or(&estimator.meter, (state, formation, launches), || {
             let counts = compute(self);
             estimator.make_room_for(&counts);
@@ -449,16 +500,17 @@ impl<'e> Viewpoint<'e> {
         count
     }
 
-    /// One copy of a group with this share of its usual survival, for counts below the service's
-    /// paths.
+    /// Returns the count of one copy of a group at `at_s`, for counts below the service's paths.
+    /// Its satellites have `share` of their usual survival.
     pub fn group(&mut self, group: &GroupCopies, at_s: f64, share: f64) -> ByMoment {
         if let Some(count) = self.stocked(group, at_s, share) {
             return count;
         }
-        let (option, problem) = (group.option, self.estimator.problem);
+        let option = group.option;
+        let problem = self.estimator.problem;
         let state = self.state_of(group, at_s);
         if option.is_reflown(problem, group.timing) {
-            // It has one launch, or it would be stocked.
+            // The group has one launch, since with more it would be stocked.
             return self.over_outcomes(group, at_s, |viewpoint, survival| {
                 viewpoint.damaged(option, state, share * survival, &group.missing)
             });
@@ -473,26 +525,31 @@ impl<'e> Viewpoint<'e> {
         }
     }
 
-    /// The same at a random instant, without anything else.
+    /// Returns the count of one copy of a group at a random instant, without any other satellites.
     pub fn alone(&mut self, group: &GroupCopies, at_s: f64) -> Count {
         let counts = self.group(group, at_s, 1.0);
         self.mixed(&counts)
     }
 
-    /// The count of a group whose satellites all arrive together, from its count at each survival.
+    /// Returns the count of a group whose satellites all arrive together, as a mixture over the
+    /// outcomes of its launch. `count` gives the group's count at a given survival.
     fn over_outcomes(
         &mut self,
         group: &GroupCopies,
         at_s: f64,
         count: impl Fn(&mut Self, f64) -> ByMoment,
     ) -> ByMoment {
-        let (option, in_orbit) = (group.option, &self.estimator.in_orbit);
+        let option = group.option;
+        let in_orbit = &self.estimator.in_orbit;
         let outcomes = in_orbit.outcomes(option, group.timing, &option.shipments[0], at_s);
-        ByMoment::mixture(outcomes.iter().map(|each| (each.chance, count(self, each.survivals[0]))))
+        ByMoment::mixture(
+            outcomes.iter().map(|outcome| (outcome.chance, count(self, outcome.survivals[0]))),
+        )
     }
 
-    /// One whose satellites each work with chance `survival`, without some of its first formation.
-    /// If it has only one launch, that has arrived.
+    /// Returns the count of an option whose satellites each work with chance `survival`, and whose
+    /// first formation lacks the `missing` ones. If it has only one launch, that is taken as
+    /// arrived.
     fn damaged(
         &mut self,
         option: &GroupOption,
@@ -510,14 +567,15 @@ impl<'e> Viewpoint<'e> {
         parts.reduce(|sum, part| sum.and(&part, keep)).unwrap_or_else(|| Count::default().into())
     }
 
-    /// A design and everything that flies already. A part of a copy counts in proportion for one
-    /// path, else as whole.
+    /// Returns the count of a design together with everything that flies already. A fraction of a
+    /// copy counts in proportion for one path, if its group is ever out, and otherwise as a whole
+    /// copy.
     pub fn design(&mut self, groups: &[GroupCopies], at_s: f64) -> Count {
         self.design_thinned(groups, at_s, 1.0, 1.0)
     }
 
-    /// The same, with these shares of the usual survival: for the satellites that are flown, and
-    /// for all else.
+    /// Returns the count of a design in which satellites have a share of their usual survival:
+    /// `fixed_share` for those that are flown or in fixed planes, and `share` for all others.
     pub fn design_thinned(
         &mut self,
         groups: &[GroupCopies],
@@ -529,12 +587,13 @@ impl<'e> Viewpoint<'e> {
         self.mixed(&counts)
     }
 
-    /// The design's count at each moment.
+    /// Returns the count of a design, with everything that flies already, at each moment.
     pub fn by_moment(&mut self, groups: &[GroupCopies], at_s: f64) -> ByMoment {
         self.design_by_moment(groups, at_s, 1.0, 1.0)
     }
 
-    /// Of the groups alone that are left to chance, with those that fly already.
+    /// Returns the count of only the groups that are placed at random, among `groups` and those in
+    /// orbit already, at a random one of the instants that the Sun leaves open.
     pub fn by_chance(&mut self, groups: &[GroupCopies], at_s: f64) -> Count {
         let counts = self.with_chance_groups(Count::exactly(0).into(), groups, at_s, 1.0);
         self.moments
@@ -560,6 +619,9 @@ impl<'e> Viewpoint<'e> {
         self.with_chance_groups(fixed, groups, at_s, share)
     }
 
+    /// Adds to the count `start` every group that is not flown, among `groups` and those in orbit
+    /// already. The groups are independent, so their counts are convolved (for one path, Rinehart
+    /// and Robbins 1962, equation (6)).
     fn with_chance_groups(
         &mut self,
         start: ByMoment,
@@ -567,12 +629,14 @@ impl<'e> Viewpoint<'e> {
         at_s: f64,
         share: f64,
     ) -> ByMoment {
-        let (estimator, keep) = (self.estimator, self.keep());
+        let estimator = self.estimator;
+        let keep = self.keep();
         let all = estimator
             .flying_beside(groups)
-            .chain(groups.iter().filter(|each| each.copies > 0.0 && !each.is_flown()).cloned());
+            .chain(groups.iter().filter(|group| group.copies > 0.0 && !group.is_flown()).cloned());
         all.fold(start, |sum, group| {
-            let (one, copies) = (self.group(&group, at_s, share), group.copies);
+            let one = self.group(&group, at_s, share);
+            let copies = group.copies;
             let all_copies = |one: &Count| {
                 let is_partial = keep == 1 && one.share_of(0) > 0.0;
                 if is_partial {
@@ -586,6 +650,7 @@ impl<'e> Viewpoint<'e> {
     }
 }
 
+/// Returns each formation of an option with the satellites that it lacks. Only the first lacks any.
 fn with_losses(
     option: &GroupOption,
     missing: &Range<usize>,

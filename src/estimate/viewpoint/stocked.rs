@@ -15,20 +15,22 @@ use crate::estimate::moments::ByMoment;
 use crate::orbit::Formation;
 use crate::problem::OrbitState;
 
-/// Stands for a gap that no sample has shown, in a shell that is not whole: its share of the time,
-/// and its length.
+/// The share of time that is allowed for a gap which no sample has shown, in a shell that may have
+/// empty slots.
 const UNSEEN_GAP: f64 = 1e-9;
+/// The length that such a gap is taken to have.
 const UNSEEN_GAP_S: f64 = 1.0;
 
 impl Viewpoint<'_> {
-    /// `None` unless the group is stocked.
+    /// Returns the count of one copy of a stocked group, or `None` if the group is not stocked.
     pub(super) fn stocked(
         &mut self,
         group: &GroupCopies,
         at_s: f64,
         share: f64,
     ) -> Option<ByMoment> {
-        let (option, keep) = (group.option, self.keep());
+        let option = group.option;
+        let keep = self.keep();
         if matches!(&option.layout, Layout::Stocked { formations, .. } if formations.len() > 1) {
             return Some(self.sharing_a_launch(group, at_s, share));
         }
@@ -56,7 +58,8 @@ impl Viewpoint<'_> {
         Some((0..moments).map(floored).collect())
     }
 
-    /// The fewest usable satellites at any sample, up to the service's paths.
+    /// Returns the fewest usable satellites of a stocked group at any sample, up to the service's
+    /// paths.
     pub(super) fn sampled_least(&mut self, group: &GroupCopies, at_s: f64) -> u32 {
         let stock = Stock::new(
             &self.estimator.in_orbit,
@@ -73,6 +76,8 @@ impl Viewpoint<'_> {
             .map_or(self.service.paths, |least| least as u32)
     }
 
+    /// Returns a stocked formation's counts as the samples show them, with no allowance for unseen
+    /// gaps, and the geometry that they come from.
     fn sampled(
         &mut self,
         option: &GroupOption,
@@ -82,11 +87,12 @@ impl Viewpoint<'_> {
         let geometry = self.slot_geometry(state, option.formations()[0]);
         self.estimator
             .meter
-            .spend(geometry.in_view.iter().map(|each| each.alignments.len() * each.turns).sum());
+            .spend(geometry.in_view.iter().map(|slots| slots.alignments.len() * slots.turns).sum());
         let counts = stock.counts(&geometry.in_view, self.keep()).collect();
         (self.for_each_moment(state, counts), geometry)
     }
 
+    /// Returns the slots of a formation that are in view, from the cache if they are there.
     fn slot_geometry(&mut self, state: OrbitState, formation: Formation) -> Arc<SlotGeometry> {
         let estimator = self.estimator;
         estimator.slots.get_or(&estimator.meter, (self.counts_key(), state, formation), || {
@@ -109,25 +115,28 @@ impl Viewpoint<'_> {
         })
     }
 
-    /// Formations that are alike and share their one launch are independent once that has arrived.
+    /// Returns the count of several like formations that share one launch. They are independent
+    /// once the outcome of that launch is given.
     fn sharing_a_launch(&mut self, group: &GroupCopies, at_s: f64, share: f64) -> ByMoment {
         let GroupOption { candidate, shipments, .. } = group.option;
-        let (formation, keep) = (group.option.formations()[0], self.keep());
-        let one = |index: u32| {
+        let formation = group.option.formations()[0];
+        let keep = self.keep();
+        let option_of = |index: u32| {
             let planes = index * formation.planes..(index + 1) * formation.planes;
-            let mut own = Shipment { vehicle: None, ..shipments[0].clone() };
-            own.loads.retain(|load| planes.contains(&load.plane));
-            own.loads.iter_mut().for_each(|load| load.plane -= planes.start);
-            GroupOption::unlaunched(*candidate, formation).restocked(vec![own])
+            let mut shipment = Shipment { vehicle: None, ..shipments[0].clone() };
+            shipment.loads.retain(|load| planes.contains(&load.plane));
+            shipment.loads.iter_mut().for_each(|load| load.plane -= planes.start);
+            GroupOption::unlaunched(*candidate, formation).restocked(vec![shipment])
         };
-        let options = (0..group.option.formations().len() as u32).map(one).collect::<Vec<_>>();
+        let options =
+            (0..group.option.formations().len() as u32).map(option_of).collect::<Vec<_>>();
         self.over_outcomes(group, at_s, |viewpoint, survival| {
             let counts = options.iter().map(|option| {
                 let arrived = GroupCopies::new(option, group.timing, 1.0);
                 let arrived = GroupCopies { assumed_fill: Some(survival), ..arrived };
                 viewpoint.group(&arrived, at_s, share)
             });
-            counts.fold(Count::exactly(0).into(), |sum: ByMoment, own| sum.and(&own, keep))
+            counts.fold(Count::exactly(0).into(), |sum: ByMoment, count| sum.and(&count, keep))
         })
     }
 }
