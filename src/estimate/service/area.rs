@@ -1,4 +1,5 @@
-//! A proof over a region: cells that are not settled as a whole are split.
+//! A proof of continuous coverage over a region, by branch and bound: cells of ground that are not
+//! settled as a whole are split.
 
 use itertools::Itertools;
 
@@ -8,27 +9,32 @@ use crate::estimate::groups::continuity::Least;
 use crate::estimate::meter::Meter;
 use crate::problem::{GroundCell, Region, Target};
 
-/// Cells are split no finer than this, and the whole proof looks at no more cells of node
-/// longitude.
+/// A cell is not split once it reaches less than this far from its centre.
 const FINEST_DEG: f64 = 2e-4;
 
+/// The most effort that a proof over one region may take, in the unit of [`Least::effort`].
 pub const MOST_EFFORT: usize = 4_000_000;
 
+/// A proof that every point of a region always has `paths` usable satellites.
 pub struct AreaProof<'a, F> {
     pub region: &'a Region,
     pub service: usize,
     pub paths: u32,
     /// Whether longitude makes no difference, so that cells are cut by latitude alone.
     pub by_latitude: bool,
+    /// The share of [`MOST_EFFORT`] that this proof may take.
     pub effort_share: f64,
     pub meter: &'a Meter,
-    /// For each place, with the angle that it may roam by.
+    /// Gives the bounds on the fewest usable satellites for each of some places, each of which
+    /// comes with the angle that it may roam by.
     pub standings: F,
 }
 
 impl<F: Fn(&[(Target, f64)]) -> Vec<Least>> AreaProof<'_, F> {
+    /// Splits cells until all are shown to be covered, a gap is found, or a limit is reached.
     pub fn run(&self) -> Continuity {
-        let (mut cells, mut effort) = (self.region.covering_cells().collect_vec(), 0);
+        let mut cells = self.region.covering_cells().collect_vec();
+        let mut effort = 0;
         let at = |point: Point| Target { service: self.service, point: Some(point) };
         while !cells.is_empty() {
             let roaming = |cell: &GroundCell| {
@@ -67,7 +73,8 @@ impl<F: Fn(&[(Target, f64)]) -> Vec<Least>> AreaProof<'_, F> {
         Continuity::Shown
     }
 
-    /// How far a cell reaches from its centre on the ground, at most: north, and east.
+    /// Returns the furthest that a cell reaches from its centre on the ground, north and east, in
+    /// degrees of arc.
     fn extent_deg(&self, cell: GroundCell) -> [f64; 2] {
         let widest = (cell.centre.lat_deg.abs() - cell.half_lat_deg).max(0.0).to_radians().cos();
         [cell.half_lat_deg, if self.by_latitude { 0.0 } else { cell.half_lon_deg * widest }]

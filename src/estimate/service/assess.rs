@@ -13,23 +13,30 @@ use crate::estimate::precision::Precision;
 use crate::orbit::Placement;
 use crate::problem::{GroupKind, LengthLimit, Region, Service, Statistic, Target};
 
-/// A smaller outage may be only the allowance for a gap that was not found, so the proof is asked
-/// which it is.
+/// An outage below this may be only the allowance for a gap that was not found, so the proof is
+/// asked whether there is a real one.
 const MAY_BE_UNPROVED: f64 = 1e-3;
 
 /// A region whose figures stay below this share of their limit has passed, wherever its worst lies.
 const SETTLED_SHARE: f64 = 0.5;
 
-/// What a service is held to.
+/// The limits that a service is held to, which may differ from those that it states.
 #[derive(Debug, Clone, Copy)]
 pub struct Allowance {
+    /// The largest share of time in which the service may be out.
     pub outage: f64,
-    /// The lengths of outages may be so many times the service's limits on them.
+    /// The factor on the service's limits on outage lengths. If it is infinite, they do not apply.
     pub stretch: f64,
 }
 
 impl Allowance {
-    /// The share of satellites to spare at a need's figure. It is negative if the need is missed.
+    /// Returns the margin of a need's figure: about the share of satellites to spare. It is
+    /// negative if the need is missed.
+    ///
+    /// For an outage it is log(outage) / log(allowed) − 1, since the logarithm of the outage is
+    /// proportional to the number of satellites (Rinehart and Robbins 1962, equation (3)). For a
+    /// length it is limit / length − 1, since a mean outage is inversely proportional to it (their
+    /// equation (7)).
     pub fn margin(self, service: &Service, need: Need, figure: f64) -> f64 {
         match need {
             Need::Length(_) => self.limit(service, need) / figure - 1.0,
@@ -43,17 +50,17 @@ impl Allowance {
         }
     }
 
-    /// The most that a need's figure may be.
+    /// Returns the most that a need's figure may be.
     pub fn limit(self, service: &Service, need: Need) -> f64 {
         match need {
-            Need::Length(own) => {
-                service.length_limit_s(own).unwrap_or(f64::INFINITY) * self.stretch
+            Need::Length(statistic) => {
+                service.length_limit_s(statistic).unwrap_or(f64::INFINITY) * self.stretch
             }
             Need::Availability | Need::NeverOut => self.outage,
         }
     }
 
-    /// What it asks of a service.
+    /// Returns the needs that a service must meet under this allowance.
     pub fn needs(self, service: &Service) -> Vec<Need> {
         let on_outage = match self.outage {
             0.0 => Some(Need::NeverOut),
@@ -63,19 +70,21 @@ impl Allowance {
         let has_outages =
             self.outage > 0.0 || service.forgiven_s().is_some() || service.has_simulated_lengths();
         let applies = |limit: &&LengthLimit| has_outages || limit.statistic == Statistic::Transfer;
-        let lengths =
-            service.length_limits.iter().filter(|_| self.stretch.is_finite()).filter(applies);
+        let limits = if self.stretch.is_finite() { &service.length_limits[..] } else { &[] };
+        let lengths = limits.iter().filter(applies);
         on_outage.into_iter().chain(lengths.map(|limit| Need::Length(limit.statistic))).collect()
     }
 }
 
-/// When a region is searched between its grid points.
+/// How long the search for a region's worst place goes on.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Depth {
-    /// Only while the design may still pass, and may still fail. Its margins may be overstated.
+    /// The search goes on only while the design may still pass and may still fail. Its margins may
+    /// be overstated.
     UntilSettled,
-    /// Only while the design may still pass.
+    /// The search goes on only while the design may still pass.
     UntilMissed,
+    /// The search goes on until it finds the worst place.
     Thorough,
 }
 
@@ -86,7 +95,8 @@ pub struct Slack {
     pub need: Need,
     /// The share of satellites to spare; the need is missed if this is negative.
     pub margin: f64,
-    /// False where a need is neither shown to hold nor shown to fail.
+    /// For a need that is missed, whether the miss is shown. It is false where the need is neither
+    /// shown to hold nor shown to fail.
     pub certain: bool,
 }
 
@@ -94,45 +104,51 @@ pub struct Slack {
 #[derive(Debug, Clone, Copy)]
 pub struct LengthFigure {
     pub limit: LengthLimit,
-    /// As the limit counts it: at the worst point, or as the mean across the region.
+    /// The value that is compared with the limit: that of the worst point, or the region's mean.
     pub length_s: f64,
-    /// How far off that may be, where it comes from flights.
+    /// The error of `length_s`, where it comes from flights.
     pub error_s: f64,
+    /// The value at the worst point.
     pub worst_s: f64,
-    /// Where that is, unless it is at the assessment's target.
+    /// The worst point, unless it is the assessment's target.
     pub worst_at: Option<Point>,
 }
 
-/// The predicted service, at the worst point of a region.
+/// The predicted figures of one service. For a region, they are those of its worst point.
 #[derive(Debug, Clone)]
 pub struct Assessment {
     pub target: Target,
-    /// As the requirement counts it: within the wait if there is one, and as the mean across the
-    /// region if that is asked for.
+    /// The outage as the requirement counts it: within the wait if there is one, and as the mean
+    /// across the region if that is asked for.
     pub outage: f64,
-    /// How far off that may be, where DOP is sampled.
+    /// The error of `outage`, where it comes from samples of DOP or of flows.
     pub sampling_error: f64,
-    /// The same at the target.
+    /// The outage at the target. It differs from `outage` only where that is a region's mean.
     pub worst_outage: f64,
+    /// The outage at the target, without the wait.
     pub plain_outage: f64,
-    /// Zero without outages, infinite if none ends.
+    /// The mean length of an outage. It is zero without outages, and infinite if none ends.
     pub mean_outage_s: f64,
+    /// The mean time between outages: the share of time served, over the rate of outages (Rinehart
+    /// and Robbins 1962, equation (9)).
     pub mean_uptime_s: f64,
     pub region_mean_outage: Option<f64>,
-    /// Where the service has a volume: as its requirement counts that, or else at the target.
+    /// The daily volume, if the service has one: as its requirement counts it, or else at the
+    /// target.
     pub bytes_per_day: Option<f64>,
-    /// In the order of the service's limits.
+    /// One figure for each of the service's limits on lengths, in their order.
     pub lengths: Vec<LengthFigure>,
-    /// No gap was found in a service that must never be out, but none could be ruled out.
+    /// Whether the service must never be out, and a gap could be neither found nor ruled out.
     pub unsettled: bool,
     /// The outage after a rare run of failures or lost launches; zero where there are none to be
     /// had.
     pub tail_risk_outage: f64,
+    /// Whether the outage and all the lengths are within the service's limits.
     pub holds: bool,
 }
 
 impl Assessment {
-    /// One whose figures were not worked out.
+    /// Returns an assessment whose figures were not worked out.
     pub fn unknown(target: Target) -> Self {
         Self {
             target,
@@ -152,20 +168,24 @@ impl Assessment {
     }
 
     pub fn length(&self, statistic: Statistic) -> Option<&LengthFigure> {
-        self.lengths.iter().find(|own| own.limit.statistic == statistic)
+        self.lengths.iter().find(|figure| figure.limit.statistic == statistic)
     }
 
-    /// Where a simulation should look: at the target, or at the place with the longest outages if
-    /// nothing else is asked for.
+    /// Returns the place that a simulation should look at: the target, or the place with the
+    /// longest outages if the service asks for no availability.
     pub fn to_fly(&self, service: &Service) -> Target {
-        let strain = |own: &&LengthFigure| own.worst_s / own.limit.most_s;
+        let strain = |figure: &&LengthFigure| figure.worst_s / figure.limit.most_s;
         let tightest = self.lengths.iter().max_by(|a, b| strain(a).total_cmp(&strain(b)));
-        let elsewhere =
-            tightest.and_then(|own| own.worst_at).filter(|_| service.availability == 0.0);
+        let elsewhere = if service.availability == 0.0 {
+            tightest.and_then(|figure| figure.worst_at)
+        } else {
+            None
+        };
         Target { point: elsewhere.or(self.target.point), ..self.target }
     }
 }
 
+/// A service's outage as its requirement counts it, and the target that has it.
 #[derive(Debug, Clone, Copy)]
 pub struct WorstOutage {
     pub target: Target,
@@ -175,7 +195,8 @@ pub struct WorstOutage {
 }
 
 impl Estimator<'_> {
-    /// Flies the given satellites for every service that has no region.
+    /// Flies the satellites with known positions past every service that has no region, and caches
+    /// the counts.
     pub fn measure_stations(&self, groups: &[GroupCopies], at_s: f64) {
         let plain = itertools::Itertools::positions(self.problem.services.iter(), |service| {
             service.region.is_none()
@@ -187,7 +208,8 @@ impl Estimator<'_> {
         );
     }
 
-    /// Each of a service's needs at its worst places.
+    /// Returns how each of a service's needs stands at its worst places. Continuous coverage that
+    /// is proved has no entry.
     pub fn slacks(
         &self,
         service: usize,
@@ -196,13 +218,13 @@ impl Estimator<'_> {
         allowance: Allowance,
         depth: Depth,
     ) -> Vec<Slack> {
-        let own = &self.problem.services[service];
+        let spec = &self.problem.services[service];
         let of_need = |need: Need| {
             if need == Need::NeverOut {
                 let continuity = self.continuity(service, groups, at_s);
                 return Vec::from_iter(self.slack_of_break(continuity, groups, at_s));
             }
-            let limit = allowance.limit(own, need);
+            let limit = allowance.limit(spec, need);
             let range = match depth {
                 Depth::UntilSettled => [SETTLED_SHARE * limit, limit],
                 Depth::UntilMissed => [0.0, limit],
@@ -215,10 +237,11 @@ impl Estimator<'_> {
                 })
                 .collect()
         };
-        allowance.needs(own).into_iter().flat_map(of_need).collect()
+        allowance.needs(spec).into_iter().flat_map(of_need).collect()
     }
 
-    /// Where a quick look at a few places of a large region shows its availability to be missed.
+    /// Returns a place where the availability is missed, if a quick look at a few places of a large
+    /// region finds one.
     pub fn plain_miss(
         &self,
         service: usize,
@@ -227,13 +250,16 @@ impl Estimator<'_> {
         allowance: Allowance,
     ) -> Option<Slack> {
         let need = Need::Availability;
-        allowance.needs(&self.problem.services[service]).contains(&need).then_some(())?;
+        if !allowance.needs(&self.problem.services[service]).contains(&need) {
+            return None;
+        }
         let survey = self.survey((service, need), groups, at_s)?;
         let (target, figure) = survey.plain_miss(allowance.outage)?;
         Some(self.slack_of((target, need), figure, groups, at_s, allowance))
     }
 
-    /// How one need stands at one place. `None` if it is never to be out, and that is shown.
+    /// Returns how one need stands at one place. It is `None` if the need is continuous coverage,
+    /// and that is proved.
     pub fn slack_at(
         &self,
         (target, need): (Target, Need),
@@ -249,6 +275,8 @@ impl Estimator<'_> {
         Some(self.slack_of((target, need), figure, groups, at_s, allowance))
     }
 
+    /// Returns the miss that a failed proof of continuous coverage stands for, or `None` if the
+    /// proof succeeded.
     fn slack_of_break(
         &self,
         continuity: Continuity,
@@ -263,6 +291,7 @@ impl Estimator<'_> {
         Some(Slack { target, need: Need::NeverOut, margin: -1.0, certain })
     }
 
+    /// Returns the slack of a need whose figure is known, allowing for the figure's sampling error.
     fn slack_of(
         &self,
         (target, need): (Target, Need),
@@ -279,8 +308,9 @@ impl Estimator<'_> {
         Slack { target, need, margin: allowance.margin(service, need, at_most), certain }
     }
 
-    /// Where no point is ever out, the middle of a region stands for all. With a wait, it is the
-    /// point among a few that has a satellite in view least often, since that tends to wait
+    /// Returns the point that stands for a region in which no point is ever out. Without a wait it
+    /// is the middle. With one, it is the point among a few that the flown satellites keep waiting
+    /// longest, or else the one that has a satellite in view least often, since that tends to wait
     /// longest.
     fn least_covered(
         &self,
@@ -320,7 +350,8 @@ impl Estimator<'_> {
         !service.has_proof(GroupKind::Unplaced) || self.options(groups).any(at_local_time)
     }
 
-    /// As the requirement counts it. An outage of zero has been proved, between grid points too.
+    /// Returns a service's outage as its requirement counts it. An outage of zero has been proved,
+    /// between grid points too.
     pub fn worst_outage(&self, index: usize, groups: &[GroupCopies], at_s: f64) -> WorstOutage {
         let service = &self.problem.services[index];
         if service.must_never_be_out() && self.continuity(index, groups, at_s) == Continuity::Shown
@@ -338,7 +369,8 @@ impl Estimator<'_> {
         }
         let WorstPlaces { peaks, region_mean: region_mean_outage } =
             self.worst(index, Need::Availability, groups, at_s);
-        let ((mut target, mut outage), mut unsettled) = (peaks[0], false);
+        let (mut target, mut outage) = peaks[0];
+        let mut unsettled = false;
         if service.must_never_be_out()
             && outage > 0.0
             && outage < MAY_BE_UNPROVED
@@ -357,6 +389,8 @@ impl Estimator<'_> {
         WorstOutage { target, outage, region_mean_outage, unsettled }
     }
 
+    /// Returns the figure for one limit on lengths, given the assessment's target and the mean
+    /// outage there.
     fn length_figure(
         &self,
         limit: LengthLimit,
@@ -364,8 +398,8 @@ impl Estimator<'_> {
         groups: &[GroupCopies],
         at_s: f64,
     ) -> LengthFigure {
-        let (service, need) =
-            (&self.problem.services[target.service], Need::Length(limit.statistic));
+        let service = &self.problem.services[target.service];
+        let need = Need::Length(limit.statistic);
         let judged = need.judged_at(self.problem, target);
         let (length_s, error_s, (worst, worst_s)) = if need.is_flown(service) {
             let flown = self.flown_length(Precision::Fine, (judged, limit.statistic), groups, at_s);
@@ -378,16 +412,22 @@ impl Estimator<'_> {
             (worst.1, 0.0, worst)
         } else {
             let is_never_out = mean_outage_s == 0.0;
-            let elsewhere = (target.point.is_some() && !is_never_out)
-                .then(|| self.worst(target.service, need, groups, at_s).peaks[0]);
-            let worst =
-                elsewhere.filter(|own| own.1 > mean_outage_s).unwrap_or((target, mean_outage_s));
+            let mut worst = (target, mean_outage_s);
+            if target.point.is_some() && !is_never_out {
+                let elsewhere = self.worst(target.service, need, groups, at_s).peaks[0];
+                if elsewhere.1 > mean_outage_s {
+                    worst = elsewhere;
+                }
+            }
             (worst.1, 0.0, worst)
         };
-        let worst_at = worst.point.filter(|_| worst != target);
+        let worst_at = if worst == target { None } else { worst.point };
         LengthFigure { limit, length_s, error_s, worst_s, worst_at }
     }
 
+    /// Returns a service's daily volume, if it has one. With a least volume it follows from the
+    /// time that the transfer takes. Otherwise it is worked out at the worst place, or as the
+    /// region's mean.
     fn judged_bytes(
         &self,
         (judged, worst): (Target, Target),
@@ -396,7 +436,7 @@ impl Estimator<'_> {
         at_s: f64,
     ) -> Option<f64> {
         let service = &self.problem.services[worst.service];
-        let transfer = lengths.iter().find(|own| own.limit.statistic == Statistic::Transfer);
+        let transfer = lengths.iter().find(|figure| figure.limit.statistic == Statistic::Transfer);
         if let Some((transfer, least_bytes)) = transfer.zip(service.min_daily_bytes) {
             return Some(least_bytes * transfer.limit.most_s / transfer.length_s);
         }
@@ -404,20 +444,22 @@ impl Estimator<'_> {
         service.has_volume().then(|| self.bytes_per_day(Precision::Fine, target, groups, at_s))
     }
 
+    /// Works out all the predicted figures of the service at `index`, for a design at `at_s`.
     pub fn assess(&self, index: usize, groups: &[GroupCopies], at_s: f64) -> Assessment {
         let service = &self.problem.services[index];
         let WorstOutage { target: judged, outage, mut region_mean_outage, unsettled } =
             self.worst_outage(index, groups, at_s);
-        let (mut target, mut worst_outage) = (judged, outage);
+        let mut target = judged;
+        let mut worst_outage = outage;
         if service.needs_flow() {
             // Its simulation follows one place for the times without any satellite: the busiest.
             let map = self.demand_map();
-            let places =
-                map.of(index).filter(|_| service.region.is_some()).map(|own| own.places.clone());
+            let demand = if service.region.is_some() { map.of(index) } else { None };
+            let places = demand.map(|demand| demand.places.clone());
             let by_demand =
                 |&a: &usize, &b: &usize| map.demands_bps[a].total_cmp(&map.demands_bps[b]);
             target.point =
-                places.and_then(|own| own.max_by(by_demand)).map(|place| map.points[place]);
+                places.and_then(|places| places.max_by(by_demand)).map(|place| map.points[place]);
             region_mean_outage = target.point.map(|_| outage);
         } else if service.is_averaged() {
             (target, worst_outage) =
@@ -453,7 +495,7 @@ impl Estimator<'_> {
                 - (worst_outage - outage))
                 .max(0.0),
             holds: outage <= service.allowed_outage()
-                && lengths.iter().all(|own| own.length_s <= own.limit.most_s),
+                && lengths.iter().all(|figure| figure.length_s <= figure.limit.most_s),
             lengths,
         }
     }

@@ -1,4 +1,4 @@
-//! The figure of one need at one place.
+//! The figure of one need at one target: its outage, or a statistic of the lengths of its outages.
 
 use crate::estimate::aspect::{Aspect, Need};
 use crate::estimate::copies::GroupCopies;
@@ -14,11 +14,14 @@ pub const UNPROVED_OUTAGE: f64 = 1e-9;
 const SUM_ROUNDING: f64 = 1e-13;
 
 impl Estimator<'_> {
-    /// The outage, or a statistic of the lengths of outages. A figure of zero has been proved.
+    /// Returns the outage, or the statistic of outage lengths that the need limits. A figure of
+    /// zero has been proved.
     pub fn figure(&self, target: Target, need: Need, groups: &[GroupCopies], at_s: f64) -> f64 {
         self.figure_to(Precision::Proved, target, need, groups, at_s)
     }
 
+    /// Returns a need's figure to a given precision. For a volume, the figure is the time that the
+    /// least daily volume takes at the mean rate.
     pub(in crate::estimate) fn figure_to(
         &self,
         precision: Precision,
@@ -31,7 +34,9 @@ impl Estimator<'_> {
             return 1.0;
         }
         let service = &self.problem.services[target.service];
-        if let (Need::Length(statistic), true) = (need, need.is_flown(service)) {
+        if let Need::Length(statistic) = need
+            && need.is_flown(service)
+        {
             return self.flown_length(precision, (target, statistic), groups, at_s).judged.value;
         }
         if need == Need::VOLUME {
@@ -67,7 +72,7 @@ impl Estimator<'_> {
         (too_few + if is_unseen { error / 4.0 } else { share }).min(1.0)
     }
 
-    /// Across a whole region.
+    /// Returns the mean of a need's figure across a whole region.
     fn mean_figure(
         &self,
         precision: Precision,
@@ -76,7 +81,8 @@ impl Estimator<'_> {
         groups: &[GroupCopies],
         at_s: f64,
     ) -> f64 {
-        let places: Vec<Target> = self.places_of(target).iter().map(|own| own.0).collect();
+        let places: Vec<Target> =
+            self.places_of(target).iter().map(|weighted| weighted.0).collect();
         self.measure(&places, groups, at_s);
         self.prepare_snapshots(target.service, groups, at_s, precision);
         let figure = |place| self.figure_to(precision, place, need, groups, at_s);
@@ -95,8 +101,8 @@ impl Estimator<'_> {
         }
     }
 
-    /// Too few usable satellites, or too high a DOP, for a map. Where only counts matter, an outage
-    /// of zero has been proved.
+    /// Returns the share of time with too few usable satellites or too high a DOP, for a map. Where
+    /// only counts matter, an outage of zero has been proved.
     pub fn outage(
         &self,
         target: Target,
@@ -112,7 +118,8 @@ impl Estimator<'_> {
         if may_be_unproved { self.figure(target, Need::Availability, groups, at_s) } else { outage }
     }
 
-    /// How far off a need's figure may be.
+    /// Returns the error of a need's figure at 99% confidence, or zero if the figure is not
+    /// sampled.
     pub(super) fn sampling_error(
         &self,
         (target, need): (Target, Need),

@@ -7,21 +7,22 @@ use itertools::Itertools;
 use crate::earth::Point;
 use crate::problem::GridPoint;
 
-/// Fewer points are all worked out in full.
+/// A set of fewer points than this is worked out in full.
 const FEW_POINTS: usize = 100;
 
-/// A sketch is checked at so many of its worst points, and at one in so many of the rest.
+/// A sketch is checked at this many of its worst points.
 const CHECKED_WORST: usize = 8;
+/// A sketch is also checked at one in this many of its other points.
 const CHECKED_STRIDE: usize = 97;
-/// It is dropped if it is off by more than this share of the worst figure.
+/// A sketch is dropped if it is off by more than this share of the worst figure.
 const MOST_SKETCH_ERROR: f64 = 0.03;
-/// Elsewhere it is trusted to within so many times the largest error that was seen.
+/// Where a sketch is not checked, it is trusted to within this many times the largest error seen.
 const ERROR_SPARE: f64 = 3.0;
 
 /// Where a gap only just opens, figures as small as this can differ many times over within a cell.
 const LEAST_SMOOTH_FIGURE: f64 = 1e-3;
 
-/// What a scan need not tell apart.
+/// The differences between figures that a scan need not tell apart.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Resolution {
     /// Where the worst figure is below this, it does not matter which place has it.
@@ -30,7 +31,8 @@ pub struct Resolution {
     pub error: f64,
 }
 
-/// The badness of many points: sketched, and then sharp wherever it may be the worst.
+/// Returns the figures of many points, where a larger figure is worse. All are first found by the
+/// quick `sketch`, and those that may be the worst are then found by the slow `sharp`.
 pub fn sharp_where_worst(
     points: &[Point],
     resolution: Resolution,
@@ -43,9 +45,10 @@ pub fn sharp_where_worst(
     let sketched = sketch(points);
     let mut badness = sketched.clone();
     let mut sharpen = |chosen: &[usize]| {
-        let own = sharp(&chosen.iter().map(|&index| points[index]).collect_vec());
-        chosen.iter().zip(&own).for_each(|(&index, &own)| badness[index] = own);
-        let errors = chosen.iter().zip(own).map(|(&index, own)| (sketched[index] - own).abs());
+        let figures = sharp(&chosen.iter().map(|&index| points[index]).collect_vec());
+        chosen.iter().zip(&figures).for_each(|(&index, &figure)| badness[index] = figure);
+        let errors =
+            chosen.iter().zip(figures).map(|(&index, figure)| (sketched[index] - figure).abs());
         errors.fold(0.0, f64::max)
     };
     let ranked =
@@ -55,7 +58,8 @@ pub fn sharp_where_worst(
         ranked.iter().copied().enumerate().partition(|&(rank, _)| is_checked(rank));
     let [checked, mut rest] =
         [checked, rest].map(|ranks| ranks.into_iter().map(|(_, index)| index).collect_vec());
-    let (worst, error) = (sketched[ranked[0]], sharpen(&checked));
+    let worst = sketched[ranked[0]];
+    let error = sharpen(&checked);
     let to_reach = worst.max(resolution.floor) - ERROR_SPARE * error;
     if error <= resolution.error.max(MOST_SKETCH_ERROR * worst) || worst < to_reach {
         // A sketch without any outage is no guide to where there may be one.
@@ -65,34 +69,38 @@ pub fn sharp_where_worst(
     badness
 }
 
-/// A row of latitude and a place along it.
+/// A cell of a coarse scan: its row of latitude, and its column in that row.
 type Cell = (i32, i32);
 
+/// Returns the cell of a row that holds a point's longitude. Rows nearer a pole have fewer cells,
+/// so that cells stay about square.
 fn cell_in_row(row: i32, point: Point, cell_deg: f64) -> Cell {
     let squeeze = ((f64::from(row) + 0.5) * cell_deg).min(90.0).to_radians().cos().abs();
     (row, (point.lon_deg * squeeze / cell_deg).floor() as i32)
 }
 
-/// The point that is nearest to the centre of their area. An outline alone has its first.
+/// Returns the member that is nearest to the centre of the members' area. Points of an outline have
+/// no weight, so if all lie on one, it returns the member nearest to latitude and longitude zero.
 fn central(members: &[usize], grid: &[GridPoint]) -> Point {
     let members = || members.iter().map(|&index| grid[index]);
-    let area: f64 = members().map(|each| each.weight).sum::<f64>().max(f64::MIN_POSITIVE);
+    let area: f64 = members().map(|member| member.weight).sum::<f64>().max(f64::MIN_POSITIVE);
     let mean = |part: fn(Point) -> f64| {
-        members().map(|each| each.weight * part(each.point)).sum::<f64>() / area
+        members().map(|member| member.weight * part(member.point)).sum::<f64>() / area
     };
     let (lat_deg, lon_deg) = (mean(|point| point.lat_deg), mean(|point| point.lon_deg));
     let squeeze = lat_deg.to_radians().cos();
-    let distance = |each: &GridPoint| {
-        (each.point.lat_deg - lat_deg).hypot((each.point.lon_deg - lon_deg) * squeeze)
+    let distance = |member: &GridPoint| {
+        (member.point.lat_deg - lat_deg).hypot((member.point.lon_deg - lon_deg) * squeeze)
     };
     members()
         .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-        .map_or(grid[0].point, |each| each.point)
+        .map_or(grid[0].point, |member| member.point)
 }
 
-/// For a figure that changes gradually across cells of this size. One point stands for each cell,
-/// unless the figures of the cells around it leave room for the worst to lie there, and above a
-/// floor. Those cells are scanned again at half the size.
+/// Returns a figure for every point of a grid, where figures change gradually across `cell_deg`.
+///
+/// One point stands for each cell, unless the figures of the cells around it leave room for the
+/// worst to lie there, and above `floor`. Those cells are scanned again at half the size.
 pub fn coarse_to_fine(
     grid: &[GridPoint],
     cell_deg: f64,
@@ -100,12 +108,14 @@ pub fn coarse_to_fine(
     badness: &dyn Fn(&[Point]) -> Vec<f64>,
 ) -> Vec<f64> {
     let mut cells = BTreeMap::<Cell, Vec<usize>>::new();
-    for (index, each) in grid.iter().enumerate().filter(|_| cell_deg > 0.0) {
-        let row = (each.point.lat_deg / cell_deg).floor() as i32;
-        cells.entry(cell_in_row(row, each.point, cell_deg)).or_default().push(index);
+    if cell_deg > 0.0 {
+        for (index, member) in grid.iter().enumerate() {
+            let row = (member.point.lat_deg / cell_deg).floor() as i32;
+            cells.entry(cell_in_row(row, member.point, cell_deg)).or_default().push(index);
+        }
     }
     if grid.len() < FEW_POINTS || cells.is_empty() || 2 * cells.len() > grid.len() {
-        return badness(&grid.iter().map(|each| each.point).collect_vec());
+        return badness(&grid.iter().map(|member| member.point).collect_vec());
     }
     let centres = cells.values().map(|members| central(members, grid)).collect_vec();
     let coarse: BTreeMap<Cell, f64> = cells.keys().copied().zip(badness(&centres)).collect();
@@ -113,17 +123,18 @@ pub fn coarse_to_fine(
     if worst < LEAST_SMOOTH_FIGURE {
         return coarse_to_fine(grid, 0.0, floor, badness);
     }
-    let (mut figures, mut open) = (vec![0.0; grid.len()], Vec::<usize>::new());
+    let mut figures = vec![0.0; grid.len()];
+    let mut open = Vec::<usize>::new();
     for ((cell, members), centre) in cells.iter().zip(centres) {
-        let own = coarse[cell];
+        let figure = coarse[cell];
         let beside = itertools::iproduct!(-1..=1, -1..=1).map(|(north, east)| {
             let (row, column) = cell_in_row(cell.0 + north, centre, cell_deg);
             (row, column + east)
         });
         let others = beside.filter(|other| other != cell).filter_map(|other| coarse.get(&other));
-        let rise = others.map(|other| (other - own).abs()).reduce(f64::max);
-        members.iter().for_each(|&index| figures[index] = own);
-        if own == worst || rise.is_none_or(|rise| own + rise >= worst) {
+        let rise = others.map(|other| (other - figure).abs()).reduce(f64::max);
+        members.iter().for_each(|&index| figures[index] = figure);
+        if figure == worst || rise.is_none_or(|rise| figure + rise >= worst) {
             open.extend(members);
         }
     }
@@ -133,7 +144,7 @@ pub fn coarse_to_fine(
         floor,
         badness,
     );
-    open.iter().zip(closer).for_each(|(&index, own)| figures[index] = own);
+    open.iter().zip(closer).for_each(|(&index, figure)| figures[index] = figure);
     figures
 }
 
@@ -151,10 +162,8 @@ mod tests {
         let scaled = |by: f64| {
             move |points: &[Point]| points.iter().map(|point| by * point.lat_deg).collect_vec()
         };
-        let (sharp, mixed) = (
-            scaled(1.0)(&points),
-            sharp_where_worst(&points, Resolution::default(), scaled(1.005), scaled(1.0)),
-        );
+        let sharp = scaled(1.0)(&points);
+        let mixed = sharp_where_worst(&points, Resolution::default(), scaled(1.005), scaled(1.0));
         assert!(mixed[1000] == 1.005 * sharp[1000] && mixed[1999] == sharp[1999]);
         assert!(mixed.iter().all(|&each| each <= sharp[1999]));
         assert_eq!(

@@ -1,4 +1,4 @@
-//! A design with a part taken away.
+//! How well a design serves after it loses a satellite, a plane or a group.
 
 use std::ops::Range;
 
@@ -12,12 +12,14 @@ use crate::estimate::estimator::Estimator;
 use crate::estimate::precision::Precision;
 use crate::problem::Target;
 
-/// The losses are ranked at so many points of a region, or at so many of its weak places. The worst
-/// few are then searched for all over it.
+/// The number of points of a region at which the losses are ranked.
 const PROBES: usize = 12;
+/// The most points at which they are ranked where the region's weak places are known.
 const WEAK_PROBES: usize = 6;
+/// The number of the worst losses whose outage is then searched for all over the region.
 const SEARCHED_LOSSES: usize = 2;
 
+/// What a design loses one of.
 #[derive(Debug, Clone, Copy)]
 pub enum Loss {
     Satellite,
@@ -25,9 +27,10 @@ pub enum Loss {
 }
 
 impl Loss {
-    /// The different things that this loss can leave of a group.
+    /// Returns the different remnants that this loss can leave of a group.
     fn ways(self, group: &GroupCopies, in_orbit: &InOrbit, at_s: f64) -> Vec<Remnant> {
-        let (option, first) = (group.option, group.option.formations()[0]);
+        let option = group.option;
+        let first = group.option.formations()[0];
         if let Layout::Stocked { .. } = option.layout {
             return self.ways_from_stock(group, in_orbit, at_s);
         }
@@ -48,14 +51,15 @@ impl Loss {
         let missing: Vec<Range<usize>> = match self {
             Self::Plane => planes.collect(),
             Self::Satellite if group.is_flown() => {
-                planes.flatten().map(|each| each..each + 1).collect()
+                planes.flatten().map(|satellite| satellite..satellite + 1).collect()
             }
             Self::Satellite => planes.map(|plane| plane.start..plane.start + 1).collect(),
         };
         missing.into_iter().map(|missing| Remnant { option: option.clone(), missing }).collect()
     }
 
-    /// The satellite that a plane misses most is the one that came last.
+    /// Returns the remnants of a stocked group, one for each plane that the loss may hit. A lost
+    /// satellite is the one that came last, since the plane misses that one most.
     fn ways_from_stock(self, group: &GroupCopies, in_orbit: &InOrbit, at_s: f64) -> Vec<Remnant> {
         let option = group.option;
         let has_come = |shipment: &Shipment, load: usize| {
@@ -63,12 +67,12 @@ impl Loss {
         };
         let remnant = |plane: u32| {
             let mut stock = option.shipments.to_vec();
-            let own = option.shipments.iter().enumerate().filter_map(|(index, shipment)| {
+            let arrived = option.shipments.iter().enumerate().filter_map(|(index, shipment)| {
                 let load = shipment.loads.iter().position(|load| load.plane == plane)?;
                 has_come(shipment, load).then_some((shipment.date, index, load))
             });
             for (_, index, load) in
-                own.sorted().rev().take(if let Self::Plane = self { usize::MAX } else { 1 })
+                arrived.sorted().rev().take(if let Self::Plane = self { usize::MAX } else { 1 })
             {
                 let left = &mut stock[index].loads[load].satellites;
                 *left = if let Self::Plane = self { 0 } else { left.saturating_sub(1) };
@@ -80,8 +84,9 @@ impl Loss {
 }
 
 impl Estimator<'_> {
-    /// A service's outage after the loss that hurts it most; for a region, at the point that is
-    /// then worst. Groups that fly already can be lost too, but not fleets or fixed planes.
+    /// Returns a service's outage after the loss that hurts it most; for a region, at the point
+    /// that is then worst. Groups that fly already can be hit too, but not fleets or fixed planes.
+    /// It is `None` if there is nothing to lose.
     pub fn outage_after<'a>(
         &'a self,
         loss: Loss,
@@ -103,8 +108,9 @@ impl Estimator<'_> {
         self.worst_of(&ways.collect_vec(), groups, target, at_s).map(|(_, outage)| outage)
     }
 
-    /// Of some remains of a whole design, the one that leaves a service the highest outage, and that
-    /// outage. `target` is the likeliest place for it.
+    /// Returns the index of the damaged design in `ways` that leaves a service the highest outage,
+    /// and that outage. `whole` is the undamaged design, and `target` is the likeliest place for
+    /// the outage.
     pub fn worst_of(
         &self,
         ways: &[Vec<GroupCopies>],
@@ -136,7 +142,7 @@ impl Estimator<'_> {
                 .map(|&probe| self.figure_to(precision, probe, Need::Availability, damaged, at_s))
                 .fold(0.0, f64::max)
         };
-        // So few need no ranking.
+        // So few losses are all searched in full, and need no ranking.
         let is_ranked = region.is_none() || ways.len() > SEARCHED_LOSSES;
         let figures = ways.iter().map(|damaged| if is_ranked { probed(damaged) } else { 0.0 });
         let ranked = figures.enumerate().sorted_by(|a, b| b.1.total_cmp(&a.1));
@@ -162,38 +168,40 @@ impl Estimator<'_> {
         worst
     }
 
-    /// Each kind of group, bought or flying, and what is left without one of it.
+    /// Returns each kind of group, bought or flying, with the bought groups that are left without
+    /// one copy of it. A flying group is marked as replacing a copy of itself instead.
     pub(super) fn losable<'s>(
         &'s self,
         groups: &'s [GroupCopies],
         at_s: f64,
     ) -> impl Iterator<Item = (GroupCopies<'s>, Vec<GroupCopies<'s>>)> {
-        let bought = groups.iter().cloned().enumerate().map(|(index, each)| (Some(index), each));
+        let bought = groups.iter().cloned().enumerate().map(|(index, group)| (Some(index), group));
         let flying = self
             .flying_beside(&[])
             .enumerate()
-            .map(|(index, each)| (None, GroupCopies { replaces: Some(index), ..each }));
+            .map(|(index, group)| (None, GroupCopies { replaces: Some(index), ..group }));
         let with_rest = |(index, group): (Option<usize>, GroupCopies<'s>)| {
             (group, index.map_or_else(|| groups.to_vec(), |index| fewer_of(groups, index, 1.0)))
         };
         self.fittest(bought.chain(flying), at_s).map(with_rest)
     }
 
-    /// Of groups that differ in age alone, the one most likely to work is missed most.
+    /// Returns the groups that may serve. Of those that have the same option, it keeps only the one
+    /// most likely to work, since that is missed most.
     fn fittest<'s, T>(
         &self,
         groups: impl Iterator<Item = (T, GroupCopies<'s>)>,
         at_s: f64,
     ) -> impl Iterator<Item = (T, GroupCopies<'s>)> {
-        let survival = |(_, each): &(T, GroupCopies)| each.survival(&self.in_orbit, at_s);
+        let survival = |(_, copies): &(T, GroupCopies)| copies.survival(&self.in_orbit, at_s);
         let serving = groups.filter(|group| survival(group) > 0.0);
         serving
             .sorted_by(|a, b| survival(b).total_cmp(&survival(a)))
-            .unique_by(|(_, each)| each.option)
+            .unique_by(|(_, copies)| copies.option)
     }
 
-    /// Whether the design would miss the service without one of its groups. `target` is the
-    /// likeliest place for that.
+    /// Whether the service is a driving requirement: the design would miss it with one group fewer.
+    /// `target` is the likeliest place for that miss.
     pub fn binds(&self, target: Target, groups: &[GroupCopies], at_s: f64, allowed: f64) -> bool {
         let service = &self.problem.services[target.service];
         let fewer = self

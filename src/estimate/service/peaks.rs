@@ -1,24 +1,26 @@
-//! The worst points of a region: found on its grid, then followed uphill between the grid's points.
+//! The worst points of a region: found on its grid, then followed uphill between the grid's points
+//! by a pattern search.
 
 use itertools::Itertools;
 
 use crate::earth::Point;
 use crate::problem::{GridPoint, Region};
 
-/// So many separate peaks of the grid are followed.
+/// The most separate peaks of the grid that are followed.
 const PEAKS: usize = 6;
 
-/// Only so many of the worst points can be peaks that matter.
+/// The number of the worst points that a scan keeps. No other point can be a peak that matters.
 const MOST_RANKED: usize = 3000;
-/// Grid points within so many spacings are neighbours, which takes in the diagonals.
+/// Grid points within this many spacings are neighbours, which takes in the diagonals.
 const BESIDE: f64 = 1.6;
-/// Enough to cross several cells of the grid and still reach the finest step.
+/// The most rounds of a climb. They are enough to cross several cells of the grid and still reach
+/// the finest step.
 const MOST_CLIMBS: usize = 40;
-/// Figures that differ by less than this share count as equal: any figures, and smooth ones that
-/// come from sweeps.
+/// Any two figures that differ by less than this share count as equal.
 const ROUNDING: f64 = 1e-9;
+/// Smooth figures that come from sweeps count as equal if they differ by less than this share.
 const SWEPT_RESOLUTION: f64 = 3e-5;
-/// So do those that differ by less than this share of their error.
+/// Figures also count as equal if they differ by less than this share of their error.
 const SHARE_OF_ERROR: f64 = 0.2;
 
 /// The first and the shortest step of a climb, in spacings of the grid.
@@ -29,20 +31,23 @@ pub struct Strides {
 }
 
 impl Strides {
+    /// A whole climb in one stage.
     pub const ALL: Self = Self { first: 0.5, finest: 1.0 / 128.0 };
-    /// The same in two stages.
+    /// The first stage of a climb in two stages.
     pub const LONG: Self = Self { finest: 1.0 / 8.0, ..Self::ALL };
+    /// The second stage of a climb in two stages.
     pub const SHORT: Self = Self { first: 1.0 / 16.0, ..Self::ALL };
-    /// From points that are further apart than the grid's.
+    /// A climb that starts from points which are further apart than the grid's.
     pub const FROM_AFAR: Self = Self { first: 2.0, ..Self::LONG };
 }
 
-/// A grid's worst points, worst first, and the area-weighted mean of them all.
+/// A grid's worst points, worst first, and the area-weighted mean of the figures of all its points.
 pub struct Scan {
     pub ranked: Vec<Scored>,
     pub mean: f64,
 }
 
+/// A point and its figure, where a larger figure is worse.
 #[derive(Debug, Clone, Copy)]
 pub struct Scored {
     pub point: Point,
@@ -53,18 +58,22 @@ pub fn sort_worst_first(points: &mut [Scored]) {
     points.sort_by(|a, b| b.badness.total_cmp(&a.badness));
 }
 
+/// A search for the points of a region at which a figure is highest.
 pub struct PeakSearch<'a> {
     pub region: &'a Region,
     /// Whether longitude makes no difference.
     pub by_latitude: bool,
     /// Whether the figure rises no further inside a ring of points than it falls towards them.
     pub is_smooth: bool,
+    /// Whether the figures come from sweeps, which limits their resolution.
     pub is_swept: bool,
-    /// How far off any figure may be.
+    /// The error that any figure may have.
     pub error: f64,
 }
 
 impl PeakSearch<'_> {
+    /// Ranks the region's grid by a figure. Where longitude makes no difference, it takes one point
+    /// for each latitude.
     pub fn scan(&self, badness: impl FnOnce(&[GridPoint]) -> Vec<f64>) -> Scan {
         let by_latitude;
         let grid: &[GridPoint] = if self.by_latitude {
@@ -73,23 +82,23 @@ impl PeakSearch<'_> {
         } else {
             &self.region.grid
         };
-        let on_one_meridian = |each: &GridPoint| GridPoint {
-            point: Point { lon_deg: grid[0].point.lon_deg, ..each.point },
-            ..*each
+        let on_one_meridian = |member: &GridPoint| GridPoint {
+            point: Point { lon_deg: grid[0].point.lon_deg, ..member.point },
+            ..*member
         };
         let badness = if self.by_latitude {
             badness(&grid.iter().map(on_one_meridian).collect_vec())
         } else {
             badness(grid)
         };
-        let weighted = grid.iter().zip(&badness).filter(|(each, _)| each.weight > 0.0);
-        let (sum, area) = weighted.fold((0.0, 0.0), |(sum, area), (each, badness)| {
-            (sum + each.weight * badness, area + each.weight)
+        let weighted = grid.iter().zip(&badness).filter(|(member, _)| member.weight > 0.0);
+        let (sum, area) = weighted.fold((0.0, 0.0), |(sum, area), (member, badness)| {
+            (sum + member.weight * badness, area + member.weight)
         });
         let mut scored: Vec<Scored> = grid
             .iter()
             .zip(badness)
-            .map(|(each, badness)| Scored { point: each.point, badness })
+            .map(|(member, badness)| Scored { point: member.point, badness })
             .collect();
         sort_worst_first(&mut scored);
 
@@ -97,22 +106,22 @@ impl PeakSearch<'_> {
         Scan { ranked: scored, mean: sum / area }
     }
 
-    /// The highest of the points that have no worse one beside them.
+    /// Returns the highest few of the points that have no worse one beside them.
     pub fn peaks(&self, Scan { ranked, .. }: &Scan) -> Vec<Scored> {
-        let is_peak = |&(rank, each): &(usize, &Scored)| {
-            !ranked[..rank].iter().rev().any(|other| self.are_within(BESIDE, other, each))
+        let is_peak = |&(rank, scored): &(usize, &Scored)| {
+            !ranked[..rank].iter().rev().any(|other| self.are_within(BESIDE, other, scored))
         };
-        ranked.iter().enumerate().filter(is_peak).map(|(_, each)| *each).take(PEAKS).collect()
+        ranked.iter().enumerate().filter(is_peak).map(|(_, scored)| *scored).take(PEAKS).collect()
     }
 
-    /// So many of some ranked points, worst first, that are so many spacings apart.
+    /// Picks up to `most` of some ranked points, worst first, that are at least `spacings` apart.
     pub fn apart(&self, ranked: &[Scored], spacings: f64, most: usize) -> Vec<Scored> {
         let mut chosen: Vec<Scored> = Vec::new();
-        for each in ranked {
+        for scored in ranked {
             if chosen.len() < most
-                && !chosen.iter().any(|other| self.are_within(spacings, other, each))
+                && !chosen.iter().any(|other| self.are_within(spacings, other, scored))
             {
-                chosen.push(*each);
+                chosen.push(*scored);
             }
         }
         chosen
@@ -129,8 +138,8 @@ impl PeakSearch<'_> {
         north_deg < within_deg && (self.by_latitude || east_deg().hypot(north_deg) < within_deg)
     }
 
-    /// Moves each peak to a worse neighbour while there is one, and otherwise looks closer. Worst
-    /// first.
+    /// Climbs from each peak: it moves to a worse neighbour while there is one, and otherwise
+    /// halves its step. Returns the peaks that are reached, worst first.
     pub fn refine(
         &self,
         peaks: Vec<Scored>,
@@ -180,6 +189,7 @@ impl PeakSearch<'_> {
         peaks
     }
 
+    /// Returns the points of the region that are one `step` from a centre, in spacings of the grid.
     fn neighbours(&self, centre: Point, step: f64) -> Vec<Point> {
         let north_deg = step * self.region.spacing_deg;
         let east_deg = (north_deg / centre.lat_deg.to_radians().cos()).min(90.0);

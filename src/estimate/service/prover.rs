@@ -18,32 +18,35 @@ use crate::problem::{FixedPlane, GroupKind, Region, Service, Shortcut, Target};
 use crate::sky::DopLimits;
 use crate::time::DAY_S;
 
-/// So many cells share each propagation of the satellites that are flown.
+/// The most cells that share one propagation of the flown satellites.
 const CELLS_PER_FLIGHT: usize = 200;
 
-/// A proof's unit of effort is about so many of the meter's.
+/// One unit of a proof's effort is about this many units of the meter's work.
 const WORK_PER_EFFORT: usize = 8;
 
 /// The Sun's elevation at one mean local time changes no faster than this.
 const SEASON_RAD_S: f64 = 0.43 * PI / 180.0 / DAY_S;
 
-/// What a proof has to work with.
+/// One design and one service, for which continuous coverage is to be proved.
 #[derive(Clone)]
 pub(super) struct Prover<'a> {
     estimator: &'a Estimator<'a>,
     service: usize,
-    /// The whole design, with the groups that fly already; and those of them that are not
-    /// optimised.
+    /// The whole design, with the groups that fly already.
     design: &'a [GroupCopies<'a>],
+    /// The groups of `design` that are not optimised.
     groups: Vec<GroupCopies<'a>>,
     at_s: f64,
     /// The satellites whose positions are known, and that cannot fail.
     flown: &'a [Motion],
+    /// How long those satellites are flown for.
     duration_s: f64,
+    /// The angle by which the limits on the Sun are narrowed in that flight.
     sun_spare_rad: f64,
 }
 
-/// The orbit that all of these satellites keep station in, if there is one, and each of them.
+/// Returns the orbit in which all these satellites keep station, with each one's elements, or
+/// `None` if they do not share one.
 fn shared_orbit(satellites: &[Motion]) -> Option<(&Orbit, Vec<&Kepler>)> {
     let keplers = satellites.iter().map(|motion| match motion {
         Motion::Kepler(kepler) if kepler.rates.phase_rad_s == kepler.orbit.rates().phase_rad_s => {
@@ -54,55 +57,60 @@ fn shared_orbit(satellites: &[Motion]) -> Option<(&Orbit, Vec<&Kepler>)> {
     let keplers: Vec<&Kepler> = keplers.collect::<Option<_>>()?;
     let is_shared = keplers
         .iter()
-        .map(|each| Orbit { placement: Placement::AtRandom, ..each.orbit })
+        .map(|kepler| Orbit { placement: Placement::AtRandom, ..kepler.orbit })
         .all_equal();
-    Some((&keplers.first()?.orbit, keplers)).filter(|_| is_shared)
+    if is_shared { Some((&keplers.first()?.orbit, keplers)) } else { None }
 }
 
+/// Returns the orbit that all these satellites share, if it has a repeating ground track.
 fn shared_repeat(satellites: &[Motion]) -> Option<&Orbit> {
     Some(shared_orbit(satellites)?.0).filter(|orbit| orbit.repeat.is_some())
 }
 
 /// The satellites that a proof of DOP can count on.
 struct FixSatellites<'a> {
-    /// Each is proved alone, beside the geostationary satellites.
+    /// The bodies, each of which is proved alone, beside the geostationary satellites.
     bodies: Vec<Body<'a>>,
+    /// The positions of the geostationary satellites.
     still_km: Vec<[f64; 3]>,
     /// Whether satellites that no proof takes in may still make a fix.
     has_others: bool,
 }
 
 impl Prover<'_> {
-    fn own(&self) -> &Service {
+    /// Returns the service as the problem states it.
+    fn spec(&self) -> &Service {
         &self.estimator.problem.services[self.service]
     }
 
+    /// Tries to prove continuous coverage at one place.
     pub(super) fn at_point(&self, target: Target) -> Continuity {
-        let (paths, fixed) =
-            (self.own().paths, self.estimator.fixed_least(target, self.design, self.at_s));
+        let paths = self.spec().paths;
+        let fixed = self.estimator.fixed_least(target, self.design, self.at_s);
         let counted =
             self.of_groups(target, 0.0) + Least { shown: fixed, possible: fixed, effort: 0 };
-        match self
-            .own()
-            .predicted_dop()
-            .filter(|_| counted.possible >= paths)
-            .map_or(counted, |limits| self.of_fix(target, limits, 0.0))
-        {
+        let bounds = match self.spec().predicted_dop() {
+            Some(limits) if counted.possible >= paths => self.of_fix(target, limits, 0.0),
+            _ => counted,
+        };
+        match bounds {
             least if least.shown >= paths => Continuity::Shown,
             least if least.possible < paths => Continuity::Gap(target),
             _ => Continuity::Unsettled(target),
         }
     }
 
-    /// Tries the cheaper proofs first: those that hold for every longitude at once.
+    /// Tries to prove continuous coverage over a region's areas. The cheaper proofs come first:
+    /// those that hold for every longitude at once.
     pub(super) fn over_areas(&self, region: &Region, effort_share: f64) -> Continuity {
-        let (estimator, service) = (self.estimator, self.service);
+        let estimator = self.estimator;
+        let service = self.service;
         let over = |prover: &Self, region: &Region, by_latitude: bool| {
             let standings = |cells: &[(Target, f64)]| prover.standings(cells);
             AreaProof {
                 region,
                 service,
-                paths: self.own().paths,
+                paths: self.spec().paths,
                 by_latitude,
                 effort_share,
                 meter: &estimator.meter,
@@ -131,15 +139,18 @@ impl Prover<'_> {
         }
     }
 
-    /// Satellites in one orbit move as one body. If that serves at every longitude of its nodes and
-    /// every phase, it always does.
+    /// Whether the flown satellites share one orbit, and are proved to cover the region at every
+    /// longitude of their nodes and every phase. Satellites in one orbit move as one body, so they
+    /// then always cover it.
     fn holds_in_every_pose(&self, region: &Region, effort_share: f64) -> bool {
-        let (own, meter) = (self.own(), &self.estimator.meter);
-        if !Shortcut::ProveByPoses.suits(own) {
+        let spec = self.spec();
+        let meter = &self.estimator.meter;
+        if !Shortcut::ProveByPoses.suits(spec) {
             return false;
         }
         let Some((orbit, keplers)) = shared_orbit(self.flown) else { return false };
-        let places_rad = keplers.iter().map(|each| [each.node_rad, each.phase_rad]).collect_vec();
+        let places_rad =
+            keplers.iter().map(|kepler| [kepler.node_rad, kepler.phase_rad]).collect_vec();
         let formation =
             Formation { planes: places_rad.len() as u32, per_plane: 1, phasing: Phasing::Chosen };
         let least = |&(target, roam_rad): &(Target, f64)| {
@@ -153,22 +164,22 @@ impl Prover<'_> {
                 places_rad: Some(&places_rad),
                 missing: &(0..0),
                 planes_up: None,
-                wait_s: own.max_wait_s,
+                wait_s: spec.max_wait_s,
                 roam_rad,
                 meter,
             }
-            .least(own.paths)
+            .least(spec.paths)
         };
         let standings =
             |cells: &[(Target, f64)]| cells.par_iter().with_max_len(1).map(least).collect();
         // With a wait, a repeating track serves far better than its poses do, and they are dear to
         // go through.
-        (own.max_wait_s.is_none() || orbit.repeat.is_none())
+        (spec.max_wait_s.is_none() || orbit.repeat.is_none())
             && AreaProof {
                 region,
                 service: self.service,
-                paths: own.paths,
-                by_latitude: Shortcut::FoldLongitudes.suits(own),
+                paths: spec.paths,
+                by_latitude: Shortcut::FoldLongitudes.suits(spec),
                 effort_share,
                 meter,
                 standings,
@@ -177,15 +188,20 @@ impl Prover<'_> {
                 == Continuity::Shown
     }
 
+    /// Returns a wedge of longitude that stands for the whole region, and the prover for it, if the
+    /// design is only satellites in one repeating orbit.
+    ///
     /// A track of n revolutions looks the same from every nth of a turn of longitude, up to a cycle
-    /// later. So one such wedge stands for all, if the Sun has what a cycle's change of season can
-    /// take from it to spare.
+    /// later. So one such wedge stands for all, if the limits on the Sun are narrowed by as much as
+    /// its elevation can change in a cycle.
     fn wedge(&self, region: &Region) -> Option<(Self, Region)> {
-        let orbit = shared_repeat(self.flown)
-            .filter(|_| self.groups.is_empty() && Shortcut::FoldLongitudes.suits(self.own()))?;
-        let (cycle_s, width_deg) =
-            (orbit.cycle_s()?, 360.0 / f64::from(orbit.repeat?.in_lowest_terms().0));
-        let has_sun = self.own().properties().depends_on_time;
+        let orbit = shared_repeat(self.flown)?;
+        if !self.groups.is_empty() || !Shortcut::FoldLongitudes.suits(self.spec()) {
+            return None;
+        }
+        let cycle_s = orbit.cycle_s()?;
+        let width_deg = 360.0 / f64::from(orbit.repeat?.in_lowest_terms().0);
+        let has_sun = self.spec().properties().depends_on_time;
         let prover = Self {
             duration_s: cycle_s + if has_sun { self.duration_s } else { 0.0 },
             sun_spare_rad: cycle_s * (SEASON_RAD_S + orbit.local_time_drift_rad_s().abs()),
@@ -194,14 +210,15 @@ impl Prover<'_> {
         Some((prover, region.wedge(width_deg)?))
     }
 
-    /// For each place, with the angle that it may roam by.
+    /// Returns the bounds for each of some places, each of which comes with the angle that it may
+    /// roam by. With limits on DOP, they say whether there is always a fix.
     fn standings(&self, cells: &[(Target, f64)]) -> Vec<Least> {
-        let Some(limits) = self.own().predicted_dop() else { return self.counts(cells) };
+        let Some(limits) = self.spec().predicted_dop() else { return self.counts(cells) };
         let fixes = cells
             .par_iter()
             .with_max_len(1)
             .map(|&(target, roam_rad)| self.of_fix(target, limits, roam_rad));
-        if !self.own().properties().depends_on_time {
+        if !self.spec().properties().depends_on_time {
             return fixes.collect();
         }
         // The proof of a fix knows only geometry, so the count must show that the time allows it.
@@ -213,7 +230,8 @@ impl Prover<'_> {
         fixes.zip(self.counts(cells)).map(both).collect()
     }
 
-    /// The fewest usable satellites at each of those places.
+    /// Returns bounds on the fewest usable satellites at each of some places, flown or not, without
+    /// regard to DOP.
     fn counts(&self, cells: &[(Target, f64)]) -> Vec<Least> {
         let size = if self.flown.is_empty() {
             1
@@ -230,7 +248,8 @@ impl Prover<'_> {
         cells.par_chunks(size).flat_map_iter(of_chunk).collect()
     }
 
-    /// Independent groups can be at their worst together, so their least counts add.
+    /// Returns bounds on the fewest usable satellites of the groups that are not flown. Independent
+    /// groups can be at their worst together, so their least counts add.
     pub(super) fn of_groups(&self, target: Target, roam_rad: f64) -> Least {
         if self.groups.is_empty() || self.estimator.meter.must_give_up() {
             return Least::default();
@@ -240,8 +259,9 @@ impl Prover<'_> {
         else {
             return Least { effort: 1, ..Least::default() };
         };
-        let (paths, mut total) = (viewpoint.service.paths, Least::default());
-        for group in self.groups.iter().filter(|each| each.copies > 0.0) {
+        let paths = viewpoint.service.paths;
+        let mut total = Least::default();
+        for group in self.groups.iter().filter(|group| group.copies > 0.0) {
             if total.shown >= paths {
                 break;
             }
@@ -257,9 +277,11 @@ impl Prover<'_> {
         total
     }
 
-    /// Flies the known satellites past sites that are narrowed to stand for their cells.
+    /// Returns the fewest usable flown satellites in each cell, by flying them past sites that are
+    /// narrowed to stand for their cells.
     fn of_flown(&self, cells: &[(Target, f64)]) -> Vec<Least> {
-        let (estimator, problem) = (self.estimator, self.estimator.problem);
+        let estimator = self.estimator;
+        let problem = self.estimator.problem;
         if self.flown.is_empty() || estimator.meter.must_give_up() {
             return vec![Least::default(); cells.len()];
         }
@@ -267,7 +289,7 @@ impl Prover<'_> {
             .flown
             .iter()
             .map(Motion::radius_range_km)
-            .fold([f64::INFINITY, 0.0], |[low, high], own| [low.min(own.0), high.max(own.1)]);
+            .fold([f64::INFINITY, 0.0], |[low, high], range| [low.min(range.0), high.max(range.1)]);
         let watch = |&(target, roam_rad): &(Target, f64)| {
             let mut ends = estimator.ends(target);
             let point = ends.pop()?.with_sun_narrowed(self.sun_spare_rad);
@@ -287,7 +309,7 @@ impl Prover<'_> {
             .filter_map(|(place, cell)| Some((place, watch(cell)?)))
             .unzip();
         let work =
-            fixed::flight_work(self.flown, self.duration_s + self.own().max_wait_s.unwrap_or(0.0));
+            fixed::flight_work(self.flown, self.duration_s + self.spec().max_wait_s.unwrap_or(0.0));
         estimator.meter.spend(work * watches.len());
         let mut leasts = vec![Least::default(); cells.len()];
         for (place, measured) in places.into_iter().zip(fixed::measure(
@@ -305,6 +327,7 @@ impl Prover<'_> {
         leasts
     }
 
+    /// Sorts the satellites that are sure to serve into bodies and geostationary satellites.
     fn fix_satellites(&self) -> FixSatellites<'_> {
         let problem = self.estimator.problem;
         let mut bodies = Vec::new();
@@ -312,9 +335,10 @@ impl Prover<'_> {
         let mut has_others = problem.fixed_planes.iter().any(FixedPlane::has_random_phases);
         let in_orbit = &self.estimator.in_orbit;
         let is_certain =
-            |each: &&GroupCopies| each.copies > 0.0 && each.is_certain(in_orbit, self.at_s);
-        let is_partial = |each: &GroupCopies| {
-            each.stock(in_orbit, self.at_s, 1.0)
+            |group: &&GroupCopies| group.copies > 0.0 && group.is_certain(in_orbit, self.at_s);
+        let is_partial = |group: &GroupCopies| {
+            group
+                .stock(in_orbit, self.at_s, 1.0)
                 .is_some_and(|stock| stock.has_certain_satellites() && !stock.is_full())
         };
         has_others |= self.groups.iter().any(is_partial);
@@ -350,13 +374,13 @@ impl Prover<'_> {
         FixSatellites { bodies, still_km, has_others }
     }
 
-    /// One body must give the fix, with the geostationary satellites. Its gap is the design's only
-    /// if there is no other.
+    /// Tries to prove that a place always has a fix. One body must give it, with the geostationary
+    /// satellites. A gap of that body is a gap of the design only if nothing else could help.
     fn of_fix(&self, target: Target, limits: DopLimits, roam_rad: f64) -> Least {
         if self.estimator.meter.must_give_up() {
             return Least::default();
         }
-        let paths = self.own().paths;
+        let paths = self.spec().paths;
         let FixSatellites { bodies, still_km, has_others } = self.fix_satellites();
         let proof = FixProof {
             site: &self.estimator.ends(target)[0],
@@ -365,12 +389,13 @@ impl Prover<'_> {
             still_km: &still_km,
             meter: &self.estimator.meter,
         };
-        let (mut effort, mut possible) = (0, paths);
+        let mut effort = 0;
+        let mut possible = paths;
         for body in &bodies {
-            let own = proof.least(body, roam_rad);
-            (effort, possible) = (effort + own.effort, own.possible);
-            if own.shown >= paths {
-                return Least { effort, ..own };
+            let least = proof.least(body, roam_rad);
+            (effort, possible) = (effort + least.effort, least.possible);
+            if least.shown >= paths {
+                return Least { effort, ..least };
             }
         }
         // Splitting the cell cannot help where several bodies would have to be proved together.
@@ -388,6 +413,8 @@ impl Prover<'_> {
 }
 
 impl Estimator<'_> {
+    /// Sets up the proofs for a service. `groups` must include those that fly already, and `flown`
+    /// holds the satellites with known positions that the proofs may count on.
     pub(super) fn prover<'a>(
         &'a self,
         service: usize,
@@ -402,7 +429,7 @@ impl Estimator<'_> {
             estimator: self,
             service,
             design: groups,
-            groups: groups.iter().filter(|each| !each.is_flown()).cloned().collect(),
+            groups: groups.iter().filter(|group| !group.is_flown()).cloned().collect(),
             at_s,
             flown,
             duration_s: cycle_s.map_or(window_s, |cycle_s| cycle_s.min(window_s)),
@@ -410,10 +437,12 @@ impl Estimator<'_> {
         }
     }
 
-    /// The fewest of the fleets, planes and optimised satellites that are ever usable.
+    /// Returns the fewest satellites of the fleets, fixed planes and optimised groups that are ever
+    /// usable, up to the service's paths.
     pub(super) fn fixed_least(&self, target: Target, groups: &[GroupCopies], at_s: f64) -> u32 {
         let service = &self.problem.services[target.service];
-        // A proof is for all the moments at once, and planes at random phases may have none.
+        // A proof covers all the moments at once, and some services have no proof for planes at
+        // random phases.
         let mut count = self.flown_working(target, Aspect::Served, None, groups, at_s, 1.0);
         if service.has_proof(GroupKind::Unplaced) {
             let asked = (Aspect::Served, CountPrecision::PROVED);

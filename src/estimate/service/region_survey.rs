@@ -15,14 +15,15 @@ use crate::estimate::estimator::{Estimator, design_key};
 use crate::estimate::precision::Precision;
 use crate::problem::{GridPoint, GroupKind, Region, Shortcut, Target};
 
-/// A coarse scan takes about so many points across half of the narrowest view.
+/// A coarse scan takes about this many points across half of the narrowest view.
 const POINTS_ACROSS_VIEW: f64 = 3.0;
-/// Its cells are no more than so many spacings wide, which keeps the region's mean good.
+/// The cells of a coarse scan are at most this many spacings wide, which keeps the region's mean
+/// good.
 const WIDEST_CELL_SPACINGS: f64 = 4.0;
 
-/// A design that fails by much does so at one of so many points, spread over the region.
+/// A design that fails by much does so at one of this many points, spread over the region.
 const SPREAD_POINTS: usize = 12;
-/// A sketch is a poor guide to a smaller figure.
+/// A sketch is a poor guide to any figure that is smaller than this.
 const LEAST_SKETCHED_FIGURE: f64 = 1e-3;
 /// Only peaks above these shares of the highest can still pass it: before the long steps of a
 /// climb, and after them.
@@ -30,24 +31,27 @@ const CONTENDING_SHARES: [f64; 2] = [0.7, 0.995];
 /// No outage that matters hides between the points of a smooth grid that is as fine as this.
 const FINE_SPACING_DEG: f64 = 2.0;
 
-/// Figures that are worked out moment by moment are good to about this. Places are not told apart
-/// below it, if that is no more than so large a share of what the service allows.
+/// Figures that are worked out moment by moment are good to about this, so places are not told
+/// apart below it.
 const MOMENTS_ERROR: f64 = 1e-3;
+/// That resolution is never coarser than this share of the outage that the service allows.
 const NEGLIGIBLE_SHARE: f64 = 0.02;
 
-/// A loss is tried at so many of the places that the whole design serves worst, so many spacings
-/// apart, and the worst few of those are looked at closely.
+/// A loss is tried at this many of the places that the whole design serves worst.
 const WEAK_POINTS: usize = 24;
+/// Those weak places are at least this many spacings of the grid apart.
 const WEAK_SPACINGS: f64 = 3.0;
+/// The number of the places that are worst after the loss which are looked at closely.
 const PEAKS_AFTER_LOSS: usize = 3;
 
-/// The figure of one need over a region.
+/// The worst places of a region for one need, and the region's mean figure.
 pub struct WorstPlaces {
-    /// Each with its figure, worst first.
+    /// The places with their figures, worst first.
     pub peaks: Vec<(Target, f64)>,
     pub region_mean: Option<f64>,
 }
 
+/// A search of one region for the places where a design serves one need worst.
 pub struct RegionSurvey<'a> {
     pub estimator: &'a Estimator<'a>,
     pub service: usize,
@@ -81,6 +85,7 @@ impl RegionSurvey<'_> {
         points.par_iter().map(|&point| self.figure(point, precision)).collect()
     }
 
+    /// Works the peaks' figures out again to a given precision, and sorts them worst first.
     fn rescore(&self, peaks: &mut [Scored], precision: Precision) {
         let points = peaks.iter().map(|peak| peak.point).collect_vec();
         for (peak, badness) in peaks.iter_mut().zip(self.figures(&points, precision)) {
@@ -89,12 +94,14 @@ impl RegionSurvey<'_> {
         sort_worst_first(peaks);
     }
 
+    /// Returns some points with their sketched figures, worst first.
     fn sketched(&self, points: &[Point]) -> Vec<Scored> {
         let mut scored = points.iter().map(|&point| Scored { point, badness: 0.0 }).collect_vec();
         self.rescore(&mut scored, Precision::Sketch);
         scored
     }
 
+    /// Whether the figures come from samples, as those of DOP do, and not from counts alone.
     fn is_sampled(&self) -> bool {
         !self.estimator.problem.services[self.service].properties().is_count
     }
@@ -127,12 +134,13 @@ impl RegionSurvey<'_> {
         }
     }
 
-    /// Good enough to rank the points by, and rough wherever it is near the worst.
+    /// Returns figures that are good enough to rank the points by. Those near the worst have
+    /// `Precision::Rough`, and others may be sketched or taken from a point nearby.
     fn grid_figures(&self, grid: &[GridPoint]) -> Vec<f64> {
         let Self { estimator, service, region, groups, .. } = *self;
         let rough = |points: &[Point]| self.figures(points, Precision::Rough);
         if !estimator.has_sweeps(service, groups) {
-            return rough(&grid.iter().map(|each| each.point).collect_vec());
+            return rough(&grid.iter().map(|member| member.point).collect_vec());
         }
         let may_sketch = Shortcut::SketchRegion.suits(&estimator.problem.services[service]);
         let sketch = |points: &[Point]| self.figures(points, Precision::Sketch);
@@ -149,7 +157,8 @@ impl RegionSurvey<'_> {
         })
     }
 
-    /// That of a thinned grid is kept, since the losses start from it.
+    /// Scans the grid. The scan of a thinned grid is cached, since the search after a loss starts
+    /// from it.
     fn scan(&self) -> Arc<Scan> {
         let Self { estimator, service, need, groups, at_s, .. } = *self;
         let scan = || Arc::new(self.search().scan(|grid| self.grid_figures(grid)));
@@ -164,10 +173,11 @@ impl RegionSurvey<'_> {
         }
     }
 
-    /// Where a sketch is a good guide, it takes the peaks most of the way.
+    /// Climbs from the grid's peaks to the worst points near them. Where a sketch is a good guide,
+    /// it takes the peaks most of the way.
     fn climb(&self, mut peaks: Vec<Scored>) -> Vec<Scored> {
-        let (search, rough) =
-            (self.search(), |points: &[Point]| self.figures(points, Precision::Rough));
+        let search = self.search();
+        let rough = |points: &[Point]| self.figures(points, Precision::Rough);
         if !self.is_thinned() || peaks[0].badness < LEAST_SKETCHED_FIGURE {
             return search.refine(peaks, Strides::ALL, rough);
         }
@@ -180,7 +190,8 @@ impl RegionSurvey<'_> {
         [search.refine(peaks, Strides::SHORT, rough), lower, lowest].concat()
     }
 
-    /// The worst of a few places of a large grid, if its figure is above a limit.
+    /// Returns the worst of a few places of a large grid, with its figure, if that is above
+    /// `limit`.
     pub fn plain_miss(&self, limit: f64) -> Option<(Target, f64)> {
         if limit.is_infinite()
             || !self.is_thinned()
@@ -190,12 +201,17 @@ impl RegionSurvey<'_> {
             return None;
         }
         let worst = self.sketched(&self.region.spread_from(self.region.middle(), SPREAD_POINTS))[0];
-        let figure =
-            (worst.badness > limit).then(|| self.figure(worst.point, Precision::Proved))?;
-        (figure > limit).then(|| (self.target(worst.point), figure))
+        if worst.badness > limit {
+            let figure = self.figure(worst.point, Precision::Proved);
+            if figure > limit {
+                return Some((self.target(worst.point), figure));
+            }
+        }
+        None
     }
 
-    /// The peaks are climbed unless the grid is above a limit already.
+    /// Returns the region's worst places. The grid's peaks are climbed, unless one is above `limit`
+    /// already.
     pub fn worst(&self, limit: f64) -> WorstPlaces {
         let scan = self.scan();
         let mut peaks = self.search().peaks(&scan);
@@ -208,7 +224,7 @@ impl RegionSurvey<'_> {
             && self.search().is_smooth
             && self.region.spacing_deg <= FINE_SPACING_DEG;
         let may_hide = is_flat && !needs_no_proof || self.estimator.has_slots(self.groups);
-        let hidden = may_hide.then(|| self.hidden_outage(is_flat)).flatten();
+        let hidden = if may_hide { self.hidden_outage(is_flat) } else { None };
         peaks.extend(hidden);
         sort_worst_first(&mut peaks);
         if peaks[0].badness != 0.0 && !self.is_sampled() {
@@ -229,19 +245,25 @@ impl RegionSurvey<'_> {
         }
     }
 
-    /// The places of a thinned grid that are served worst, and then a few all over the region.
+    /// Returns the places that are served worst, and then a few from all over the region. It is
+    /// `None` unless the grid is thinned and has some outage.
     pub fn weak_places(&self) -> Option<Vec<Point>> {
-        let scan = self.is_thinned().then(|| self.scan())?;
+        if !self.is_thinned() {
+            return None;
+        }
+        let scan = self.scan();
         let weak = self.search().apart(&scan.ranked, WEAK_SPACINGS, WEAK_POINTS);
         let spread = self.region.spread_from(self.region.middle(), SPREAD_POINTS);
         // A design without a gap gives no hint of where a loss would open one.
-        let tells = scan.ranked[0].badness > 0.0;
-        tells.then(|| weak.iter().map(|each| each.point).chain(spread).collect())
+        let has_gap = scan.ranked[0].badness > 0.0;
+        has_gap.then(|| weak.iter().map(|scored| scored.point).chain(spread).collect())
     }
 
-    /// The worst figure that is found from some places. `None` if a sketch is no guide to it.
+    /// Returns the worst figure that a climb from some places finds, or `None` if it is too small
+    /// for a sketch to be a guide.
     pub fn worst_near(&self, places: &[Point]) -> Option<f64> {
-        let (search, ranked) = (self.search(), self.sketched(places));
+        let search = self.search();
+        let ranked = self.sketched(places);
         if ranked[0].badness < LEAST_SKETCHED_FIGURE {
             return None;
         }
@@ -257,8 +279,9 @@ impl RegionSurvey<'_> {
         Some(peaks[0].badness)
     }
 
-    /// A place that may be out, though no sample has shown it. Where the grid `is_flat` at zero
-    /// there is nothing to climb, and there is no such place only if that has been proved.
+    /// Returns a place that may be out, though no sample has shown it. Where the grid `is_flat` at
+    /// zero there is nothing to climb, so `None` then means that the areas, or else the grid's
+    /// points, have been proved.
     fn hidden_outage(&self, is_flat: bool) -> Option<Scored> {
         let Self { estimator, service, region, groups, at_s, .. } = *self;
         let problem = estimator.problem;
@@ -275,9 +298,9 @@ impl RegionSurvey<'_> {
             (false, _) => return None,
             (true, true) => region.spots.clone(),
             (true, false) if estimator.by_latitude(service, groups) => {
-                region.grid_by_latitude().iter().map(|each| each.point).collect()
+                region.grid_by_latitude().iter().map(|member| member.point).collect()
             }
-            (true, false) => region.grid.iter().map(|each| each.point).collect(),
+            (true, false) => region.grid.iter().map(|member| member.point).collect(),
         };
         unproved.into_par_iter().map(proved).find_first(|scored| scored.badness != 0.0)
     }

@@ -5,7 +5,8 @@ use crate::estimate::estimator::Estimator;
 use crate::estimate::viewpoint::MOST_INTEGRATED_SITES;
 use crate::problem::{Shortcut, Target};
 
-/// A smaller grid takes no longer than the climb from it.
+/// The fewest points of a grid that is thinned. A smaller grid takes no longer than the climb from
+/// it.
 const MANY_POINTS: usize = 200;
 
 impl Estimator<'_> {
@@ -14,7 +15,8 @@ impl Estimator<'_> {
             .any(|option| self.problem.placement_of(option.candidate).is_tied_to_ground())
     }
 
-    /// A slot's edge is sharp enough to hide between any points that are sampled.
+    /// Whether any group is in a geostationary slot. The edge of its coverage is sharp enough to
+    /// hide between any points that are sampled.
     pub(super) fn has_slots(&self, groups: &[GroupCopies]) -> bool {
         self.options(groups)
             .any(|option| self.problem.placement_of(option.candidate).longitude_deg().is_some())
@@ -37,7 +39,8 @@ impl Estimator<'_> {
         self.is_zonal(service, groups) && self.in_orbit.flying.motions.is_empty()
     }
 
-    /// The same, were no satellites flown.
+    /// Whether a region's service would be the same at every longitude without the given satellites
+    /// that are flown.
     pub(super) fn is_zonal(&self, service: usize, groups: &[GroupCopies]) -> bool {
         let service = &self.problem.services[service];
         self.problem.has_even_sun(service)
@@ -45,8 +48,9 @@ impl Estimator<'_> {
             && !self.is_tied_to_ground(groups)
     }
 
-    /// Groups at random nodes pass every place, so their figures change gradually, over about the
-    /// half width of the narrowest view. That is in degrees. `None` for any other design.
+    /// Returns the distance over which a region's figures change gradually: about the half width of
+    /// the narrowest view. Only groups at random nodes pass every place and give such figures, so
+    /// it is `None` for any other design.
     pub(super) fn smooth_over_deg(&self, service: usize, groups: &[GroupCopies]) -> Option<f64> {
         let problem = self.problem;
         let point = problem.services[service].region.as_ref()?.grid[0].point;
@@ -54,7 +58,10 @@ impl Estimator<'_> {
             && !self.has_flown(groups)
             && !self.is_tied_to_ground(groups)
             && problem.fixed_planes.is_empty();
-        let site = self.ends(Target { service, point: Some(point) }).pop().filter(|_| is_smooth)?;
+        if !is_smooth {
+            return None;
+        }
+        let site = self.ends(Target { service, point: Some(point) }).pop()?;
         let orbits = self.options(groups).map(|option| &problem.candidates[option.candidate].orbit);
         let widths_rad = orbits.map(|orbit| site.narrowest_rad(orbit.perigee_radius_km()));
         widths_rad.reduce(f64::min).map(f64::to_degrees)

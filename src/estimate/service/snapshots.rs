@@ -18,28 +18,32 @@ use crate::problem::Target;
 use crate::sky::{self, Dop, Interval};
 
 const INSTANTS_PER_DEPLOYMENT: usize = 64;
+/// The number of satellites in one SIMD vector.
 const BATCH: usize = 8;
-/// As many deployments are drawn, within these numbers, as keep to so many positions. One from SGP4
-/// counts as several.
+/// The fewest and the most deployments that are drawn.
 const DEPLOYMENTS: (usize, usize) = (64, 1024);
+/// Within that range, as many deployments are drawn as have this many positions in all.
 const MOST_POSITIONS: usize = 3_000_000;
+/// A position from SGP4 counts as this many, since it is slower.
 const SGP4_POSITIONS: usize = 4;
-/// A rough figure looks at one deployment in so many.
+/// A rough figure or a sketch looks at one deployment in this many.
 const ROUGH_STRIDE: usize = 8;
-/// The error that is stated, in standard errors.
+/// The error that is stated, in standard errors. It is about 99% of a normal distribution.
 const STATED_ERRORS: f64 = 2.6;
 
+/// Returns how many deployments are drawn of a design with this many satellites.
 fn deployments(satellites: usize) -> usize {
     let affordable = MOST_POSITIONS / (INSTANTS_PER_DEPLOYMENT * satellites.max(1));
     affordable.clamp(DEPLOYMENTS.0, DEPLOYMENTS.1)
 }
 
-/// In all the snapshots of so many satellites.
+/// Returns the number of positions in all the snapshots of a design with this many satellites.
 pub fn positions(satellites: usize) -> usize {
     deployments(satellites) * INSTANTS_PER_DEPLOYMENT * satellites
 }
 
 impl Estimator<'_> {
+    /// Returns the snapshots of each deployment of a design, from the cache if they are there.
     fn snapshots(
         &self,
         groups: &[GroupCopies],
@@ -53,9 +57,10 @@ impl Estimator<'_> {
         let clock = Clock::new(self.problem.simulation.start);
         let motions = self.deployments(groups, at_s);
         let take = |number: usize| {
-            let (motions, step_s) = (motions(number), self.snapshot_step_s());
-            let (first_s, mut path_km) =
-                (step_s * even_point(number)[0], [[0.0; 3]; INSTANTS_PER_DEPLOYMENT]);
+            let motions = motions(number);
+            let step_s = self.snapshot_step_s();
+            let first_s = step_s * even_point(number)[0];
+            let mut path_km = [[0.0; 3]; INSTANTS_PER_DEPLOYMENT];
             let batches = motions.len().div_ceil(BATCH).max(1);
             let mut positions_km = vec![[[f32::NAN; BATCH]; 3]; batches * INSTANTS_PER_DEPLOYMENT];
             for (satellite, motion) in motions.iter().enumerate() {
@@ -88,8 +93,8 @@ impl Estimator<'_> {
         self.problem.simulation.duration_s / INSTANTS_PER_DEPLOYMENT as f64
     }
 
-    /// Draws a design's snapshots, if the service needs them, before threads would each draw their
-    /// own.
+    /// Draws and caches a design's snapshots if the service needs them. Call it before a parallel
+    /// loop, in which each thread would otherwise draw its own.
     pub(super) fn prepare_snapshots(
         &self,
         service: usize,
@@ -102,7 +107,8 @@ impl Estimator<'_> {
         }
     }
 
-    /// Nothing, for a service without limits on DOP.
+    /// Returns the sampled share of time in which a target has enough usable satellites and their
+    /// DOP is too high. It is zero for a service without predicted limits on DOP.
     pub(super) fn poor_geometry(
         &self,
         target: Target,
@@ -110,13 +116,14 @@ impl Estimator<'_> {
         at_s: f64,
         precision: Precision,
     ) -> Sampled {
-        let (service, simulation) =
-            (&self.problem.services[target.service], &self.problem.simulation);
-        let Some(limits) = service.predicted_dop().filter(|_| !self.meter.must_give_up()) else {
-            return Sampled::default();
+        let service = &self.problem.services[target.service];
+        let simulation = &self.problem.simulation;
+        let limits = match service.predicted_dop() {
+            Some(limits) if !self.meter.must_give_up() => limits,
+            _ => return Sampled::default(),
         };
-        let (site, snapshots) =
-            (self.problem.ends(target).swap_remove(0), self.snapshots(groups, at_s, precision));
+        let site = self.problem.ends(target).swap_remove(0);
+        let snapshots = self.snapshots(groups, at_s, precision);
         let sunlit = sky::sunlit(
             [&site],
             &Clock::new(simulation.start),
@@ -130,7 +137,7 @@ impl Estimator<'_> {
         let mut directions = Vec::new();
         let up = site.observer.up.map(|part| f32x8::splat(part as f32));
         let floor_km = f32x8::splat(site.lowest_floor_km() as f32);
-        let poor_share = |own: &Snapshots| {
+        let poor_share = |deployment: &Snapshots| {
             let is_poor = |(instant, batches): &(usize, &[[f32x8; 3]])| {
                 directions.clear();
                 for together in batches.chunks(u64::BITS as usize / BATCH) {
@@ -149,9 +156,10 @@ impl Estimator<'_> {
                 }
                 directions.len() >= service.paths as usize
                     && !Dop::of(&directions, site.observer.up).standing(limits).0
-                    && is_lit(own.first_s + self.snapshot_step_s() * *instant as f64)
+                    && is_lit(deployment.first_s + self.snapshot_step_s() * *instant as f64)
             };
-            own.positions_km.chunks(own.batches).enumerate().filter(is_poor).count() as f64
+            deployment.positions_km.chunks(deployment.batches).enumerate().filter(is_poor).count()
+                as f64
                 / INSTANTS_PER_DEPLOYMENT as f64
         };
         let shares = snapshots
@@ -163,12 +171,18 @@ impl Estimator<'_> {
         if self.meter.must_give_up() {
             return Sampled::default();
         }
-        let (count, one) =
-            (shares.len() as f64, 1.0 / (shares.len() * INSTANTS_PER_DEPLOYMENT) as f64);
-        let share = shares.iter().sum::<f64>() / count;
-        let variance =
-            shares.iter().map(|each| (each - share).powi(2)).sum::<f64>() / (count * (count - 1.0));
-        // Even where none was seen, a few samples' worth may have been missed.
-        Sampled { value: share, error: STATED_ERRORS * (variance.sqrt() + one) }
+        mean_share(&shares)
     }
+}
+
+/// Returns the mean of the deployments' shares of time with poor geometry, and its error. The
+/// variance of the mean of n shares x is Σ (x − mean)² / (n (n − 1)).
+fn mean_share(shares: &[f64]) -> Sampled {
+    let count = shares.len() as f64;
+    let one_sample = 1.0 / (shares.len() * INSTANTS_PER_DEPLOYMENT) as f64;
+    let mean = shares.iter().sum::<f64>() / count;
+    let variance =
+        shares.iter().map(|share| (share - mean).powi(2)).sum::<f64>() / (count * (count - 1.0));
+    // Even where none was seen, a few samples' worth may have been missed.
+    Sampled { value: mean, error: STATED_ERRORS * (variance.sqrt() + one_sample) }
 }

@@ -8,11 +8,12 @@ use crate::estimate::copies::{GroupCopies, fewer_of};
 use crate::estimate::estimator::Estimator;
 use crate::problem::Target;
 
-/// However strict or lax the requirement, runs of bad luck are followed to a chance within these.
+/// The range of the chance down to which runs of bad luck are followed, however strict or lax the
+/// requirement is.
 const RARITY: (f64, f64) = (1e-9, 1e-4);
 
-/// How many of so many independent things can go wrong together, short of a chance of `rarity`; at
-/// least one.
+/// Returns a binomial quantile: the smallest number of independent things lost that is passed with
+/// a chance of no more than `rarity`. It is at least one, if there are any things.
 fn most_lost(things: f64, chance_each: f64, rarity: f64) -> f64 {
     let Ok(law) = Binomial::new(chance_each.clamp(0.0, 1.0), things as u64) else { return things };
     let usual = ((things * chance_each) as u64).max(1);
@@ -20,15 +21,19 @@ fn most_lost(things: f64, chance_each: f64, rarity: f64) -> f64 {
 }
 
 impl Estimator<'_> {
+    /// Returns the worst outage at a target after a rare run of lost launches, a rare run of
+    /// failures, or the failure of one group or one given satellite. It is zero if nothing can fail
+    /// or be lost.
     pub(super) fn tail_risk_outage(
         &self,
         target: Target,
         groups: &[GroupCopies],
         at_s: f64,
     ) -> f64 {
-        let (problem, service) = (self.problem, &self.problem.services[target.service]);
+        let problem = self.problem;
+        let service = &self.problem.services[target.service];
         let is_mortal = problem.satellite.unfailed(at_s) < 1.0;
-        if !is_mortal && !groups.iter().any(|each| each.option.may_be_lost(problem)) {
+        if !is_mortal && !groups.iter().any(|group| group.option.may_be_lost(problem)) {
             return 0.0;
         }
         // Anything rarer could add a tenth of the allowed outage at most.
@@ -60,25 +65,28 @@ impl Estimator<'_> {
             rest.push(GroupCopies { copies: 0.0, ..group });
             outage(&rest, [1.0; 2])
         });
-        let without_a_fixed_satellite = (self.in_orbit.fixed_satellites(at_s) > 0).then(|| {
+        let without_a_fixed_satellite = if self.in_orbit.fixed_satellites(at_s) > 0 {
             // The slope of the outage with their survival adds up what each of them is worth, so it
             // bounds any one.
             const STEP: f64 = 0.01;
             let [usual, worse] = [1.0, 1.0 - STEP].map(|fixed| outage(groups, [fixed, 1.0]));
-            (usual + (worse - usual) / STEP).min(1.0)
-        });
+            Some((usual + (worse - usual) / STEP).min(1.0))
+        } else {
+            None
+        };
         without_a_group
             .chain(without_a_fixed_satellite)
             .fold(after_launches.max(after_failures), f64::max)
     }
 
-    /// The satellites that still work after a rare run of failures, as a share of the usual number.
+    /// Returns the satellites that still work after a rare run of failures, as a share of the usual
+    /// number.
     fn tail_risk_survivors(&self, groups: &[GroupCopies], at_s: f64, rarity: f64) -> f64 {
         let groups = self.flying_beside(groups).chain(groups.iter().cloned());
-        let groups = groups.map(|each| {
+        let groups = groups.map(|group| {
             (
-                each.copies * f64::from(each.option.plane_sizes().sum::<u32>()),
-                each.survival(&self.in_orbit, at_s),
+                group.copies * f64::from(group.option.plane_sizes().sum::<u32>()),
+                group.survival(&self.in_orbit, at_s),
             )
         });
         let fixed =
@@ -94,8 +102,8 @@ impl Estimator<'_> {
         }
     }
 
-    /// The design without as many groups as a rare run of lost launches could hit, those that are
-    /// missed most first.
+    /// Returns the design without as many groups as a rare run of lost launches could hit. Those
+    /// that are missed most are taken away first.
     fn after_lost_launches<'s>(
         &self,
         groups: &[GroupCopies<'s>],
@@ -103,21 +111,20 @@ impl Estimator<'_> {
         rarity: f64,
         outage: impl Fn(&[GroupCopies]) -> f64,
     ) -> Vec<GroupCopies<'s>> {
-        let risk = |each: &GroupCopies| {
-            if each.survival(&self.in_orbit, at_s) > 0.0 {
-                1.0 - each.reliability_by(&self.in_orbit, at_s)
+        let risk = |group: &GroupCopies| {
+            if group.survival(&self.in_orbit, at_s) > 0.0 {
+                1.0 - group.reliability_by(&self.in_orbit, at_s)
             } else {
                 0.0
             }
         };
-        let at_risk = || groups.iter().filter(|each| risk(each) > 0.0);
-        let (exposed, usually_hit) = at_risk().fold((0.0, 0.0), |(all, hit), each| {
-            (all + each.copies, hit + each.copies * risk(each))
+        let at_risk = || groups.iter().filter(|group| risk(group) > 0.0);
+        let (exposed, usually_hit) = at_risk().fold((0.0, 0.0), |(all, hit), group| {
+            (all + group.copies, hit + group.copies * risk(group))
         });
-        let (mut left, mut to_lose) = (
-            groups.to_vec(),
-            if exposed > 0.0 { most_lost(exposed, usually_hit / exposed, rarity) } else { 0.0 },
-        );
+        let mut left = groups.to_vec();
+        let mut to_lose =
+            if exposed > 0.0 { most_lost(exposed, usually_hit / exposed, rarity) } else { 0.0 };
         while to_lose > 0.0 {
             let exposed = (0..left.len())
                 .filter(|&index| left[index].copies > 0.0 && risk(&left[index]) > 0.0);

@@ -7,7 +7,10 @@ use crate::estimate::precision::Precision;
 use crate::problem::{Target, bytes_per_day};
 
 impl Estimator<'_> {
-    /// At one place, or as the mean across a whole region.
+    /// Returns the mean daily volume at one place, or its mean across a whole region.
+    ///
+    /// The mean rate is the sum, over the modem's steps, of each step's gain times the chance that
+    /// some satellite gives that step's rate ("Groups" in docs/model.md).
     pub fn bytes_per_day(
         &self,
         precision: Precision,
@@ -34,8 +37,9 @@ impl Estimator<'_> {
     }
 }
 
-/// The first values of a function that never rises. Between two equal values it is level, so it is
-/// not worked out there. Most of a modem's steps are such, since every pass reaches them or none does.
+/// Returns the first `length` values of a function that never rises. Between two equal values it is
+/// level, so it is not worked out there. Most of a modem's steps are like that, since every pass
+/// reaches them or none does.
 fn falling_series(length: usize, value: &(impl Fn(usize) -> f64 + Sync)) -> Vec<f64> {
     let mut series = vec![0.0; length];
     if let [first, between @ .., last] = &mut series[..] {
@@ -47,7 +51,8 @@ fn falling_series(length: usize, value: &(impl Fn(usize) -> f64 + Sync)) -> Vec<
     series
 }
 
-/// `series` holds the values from `start` on, and lies between two that are known.
+/// Fills `series` with the function's values from `start` on, by bisection. The values just
+/// `before` and `after` it are known.
 fn fill_between(
     series: &mut [f64],
     start: usize,

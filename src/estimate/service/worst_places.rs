@@ -11,7 +11,7 @@ use crate::estimate::precision::Precision;
 use crate::problem::Target;
 
 impl Estimator<'_> {
-    /// Of the places that stand for a region, the worst and its figure.
+    /// Returns the worst of the places that stand for a region, with its figure.
     pub(super) fn worst_of_sample(
         &self,
         (service, need): (usize, Need),
@@ -24,6 +24,8 @@ impl Estimator<'_> {
         figures.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((whole, f64::NAN))
     }
 
+    /// Sets up the search for a need's worst places. It is `None` if the service has no region, or
+    /// the need is judged over the whole of it.
     pub(super) fn survey<'s>(
         &'s self,
         (service, need): (usize, Need),
@@ -37,7 +39,7 @@ impl Estimator<'_> {
         Some(RegionSurvey { estimator: self, service, region, need, groups, at_s, floor: 0.0 })
     }
 
-    /// An outage of zero has been proved.
+    /// Returns the worst places for a need, from a full search. An outage of zero has been proved.
     pub(super) fn worst(
         &self,
         service: usize,
@@ -54,8 +56,9 @@ impl Estimator<'_> {
         )
     }
 
-    /// The same places, with no more work than it takes to hold their figures against a limit. If
-    /// one is above that, or all are below a floor, they need not be the worst.
+    /// Returns the worst places for a need, with no more work than it takes to compare their
+    /// figures with `limit`. If one is above that, or all are below `floor`, they need not be the
+    /// very worst.
     pub(super) fn worst_until(
         &self,
         service: usize,
@@ -75,8 +78,8 @@ impl Estimator<'_> {
         survey.plain_miss(limit).map_or_else(|| survey.worst(limit).peaks, |miss| vec![miss])
     }
 
-    /// Where a design is likeliest to be worst after a loss. `None` where only a full survey can
-    /// tell.
+    /// Returns the places where a design is likeliest to be worst after a loss, or `None` where
+    /// only a full survey can tell.
     pub(super) fn weak_places(
         &self,
         service: usize,
@@ -86,7 +89,8 @@ impl Estimator<'_> {
         self.survey((service, Need::Availability), groups, at_s)?.weak_places()
     }
 
-    /// The worst outage near some places. `None` if it is too small to be found so.
+    /// Returns the worst outage near some places, or `None` if it is too small to be found from
+    /// sketches.
     pub(super) fn worst_outage_near(
         &self,
         places: &[Point],
