@@ -5,7 +5,6 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
-use itertools::Itertools;
 use rayon::prelude::*;
 use wide::f32x8;
 
@@ -17,22 +16,15 @@ use super::geometry::sweep::{Detail, Downlinks};
 use super::groups::fixed::Measured;
 use super::groups::slots_in_view::SlotsInView;
 use super::meter::Meter;
-use super::moments::{ByMoment, CLOCK_MOMENTS, Moments};
+use super::moments::{ByMoment, Moments};
 use super::precision::CountPrecision;
 use super::sampled::{Carried, FlownLengths, Presence};
 use super::service::peaks::Scan;
 use crate::design::{Cohort, GroupOption, InOrbit, Shipment};
-use crate::earth::Point;
-use crate::orbit::{Clock, Formation};
+use crate::orbit::Formation;
 use crate::problem::{DemandMap, OrbitState, Problem, Radios, RateStep, Schedule, Target};
-use crate::sky::{self, Interval};
-use crate::time::{DAY_S, seconds_between};
+use crate::time::seconds_between;
 use crate::view::{Mask, Site, View};
-
-/// Where one day stands for all, it is sampled this many times within the length of a wait.
-const TIMES_IN_A_WAIT: f64 = 20.0;
-/// The fewest times at which such a day is sampled, however long the wait is.
-const FEWEST_TIMES_OF_DAY: usize = 240;
 
 /// The most moments that the cached counts may hold in all. Each takes 50 to 100 bytes.
 const MOST_KEPT_MOMENTS: usize = 2_000_000;
@@ -123,12 +115,12 @@ pub struct Estimator<'p> {
     /// The number of moments that `counts` holds.
     kept_moments: AtomicUsize,
     pub(super) slots: Cache<(CountsKey, OrbitState, Formation), Arc<SlotGeometry>, 4000>,
-    moments: Cache<(TargetKey, Aspect), Arc<Moments>, 1500>,
+    pub(super) moments: Cache<(TargetKey, Aspect), Arc<Moments>, 1500>,
     /// For each service, whether one day stands for every day of the window.
     pub(super) repeats_daily: Vec<bool>,
     /// The moments of services that repeat daily, by service, aspect and thinning.
-    days: Cache<(usize, Aspect, usize), Arc<Moments>, 1500>,
-    darkest: Cache<usize, Option<(Target, f64)>>,
+    pub(super) days: Cache<(usize, Aspect, usize), Arc<Moments>, 1500>,
+    pub(super) darkest: Cache<usize, Option<(Target, f64)>>,
     downlinks: Cache<usize, Arc<Downlinks>, 4>,
     /// The outage lengths from flights, by design, target and whether they are a sketch.
     pub(super) flown_lengths: Cache<(DesignKey, TargetKey, bool), Arc<FlownLengths>, 1000>,
@@ -210,42 +202,6 @@ impl<'p> Estimator<'p> {
         Some(self.downlinks.get_or(&self.meter, service, downlinks))
     }
 
-    /// Returns the place, among a few of a service's, where the Sun alone causes the most outage,
-    /// and that outage. For a service that is judged by its mean, it returns the whole region and
-    /// the mean. It is `None` if the service has no limits on the Sun.
-    pub fn darkest(&self, service: usize) -> Option<(Target, f64)> {
-        const SPREAD_POINTS: usize = 12;
-        let spec = &self.problem.services[service];
-        let search = || {
-            if spec.is_averaged() {
-                let unlit = |target| self.unlit_share(target);
-                return Some((Target { service, point: None }, self.mean_across(service, unlit)));
-            }
-            let points = spec.region.as_ref().map_or(vec![None], |region| {
-                // The longest nights and days are at the highest latitudes.
-                let extremes = region
-                    .grid
-                    .iter()
-                    .map(|grid_point| grid_point.point)
-                    .minmax_by(|a, b| a.lat_deg.total_cmp(&b.lat_deg));
-                let extremes = extremes.into_option().into_iter().flat_map(<[Point; 2]>::from);
-                extremes
-                    .chain(region.spread_from(region.middle(), SPREAD_POINTS))
-                    .map(Some)
-                    .collect()
-            });
-            let targets = points.into_iter().map(|point| Target { service, point });
-            targets
-                .map(|target| (target, self.unlit_share(target)))
-                .max_by(|a, b| a.1.total_cmp(&b.1))
-        };
-        if spec.properties().depends_on_time {
-            self.darkest.get_or(&self.meter, service, search)
-        } else {
-            None
-        }
-    }
-
     /// Returns the places that stand for a target, each with its weight: a sample of the region if
     /// the target is a whole region, and otherwise the target itself.
     pub fn places_of(&self, target: Target) -> Vec<(Target, f64)> {
@@ -267,49 +223,6 @@ impl<'p> Estimator<'p> {
         parts.iter().sum()
     }
 
-    /// Returns the share of instants from which the Sun rules out service for the whole wait.
-    fn unlit_share(&self, target: Target) -> f64 {
-        let problem = self.problem;
-        let service = &self.problem.services[target.service];
-        Moments::unlit_share(
-            &self.sunlit(target),
-            Interval::new(0.0, problem.simulation.duration_s),
-            service.max_wait_s,
-        )
-    }
-
-    /// Returns the intervals in which the Sun is within its limits at all of a target's ends.
-    fn sunlit(&self, target: Target) -> Vec<Interval> {
-        let clock = Clock::new(self.problem.simulation.start);
-        let span = Interval::new(0.0, self.problem.flown_duration_s());
-        sky::sunlit(&self.problem.ends(target), &clock, span)
-    }
-
-    /// Returns the moments at which a target's counts are combined, or `None` where the time makes
-    /// no difference.
-    pub(super) fn moments(&self, target: Target, aspect: Aspect) -> Option<Arc<Moments>> {
-        let problem = self.problem;
-        let service = &self.problem.services[target.service];
-        if self.repeats_daily[target.service] {
-            return Some(self.times_of_day(target.service, aspect, 1));
-        }
-        if !problem.is_estimated_by_moment(service) {
-            return None;
-        }
-        let sort = || {
-            let window = Interval::new(0.0, problem.simulation.duration_s);
-            let wait_s = aspect.wait_s(service);
-
-            Arc::new(Moments::new(
-                self.sunlit(target),
-                window,
-                wait_s,
-                problem.is_estimated_by_clock(service),
-            ))
-        };
-        Some(self.moments.get_or(&self.meter, (key(target), aspect), sort))
-    }
-
     /// Accounts for counts that are about to be cached. It empties the cache of counts if that has
     /// grown too large.
     pub(super) fn make_room_for(&self, counts: &ByMoment) {
@@ -317,23 +230,6 @@ impl<'p> Estimator<'p> {
             self.kept_moments.store(0, Relaxed);
             self.counts.clear();
         }
-    }
-
-    /// Returns the moments of a service that repeats daily. Their usual number is divided by
-    /// `thinning`.
-    pub(super) fn times_of_day(
-        &self,
-        service: usize,
-        aspect: Aspect,
-        thinning: usize,
-    ) -> Arc<Moments> {
-        let wait_s = aspect.wait_s(&self.problem.services[service]);
-        // A wait smooths the count over its own length.
-        let times = wait_s.map_or(CLOCK_MOMENTS, |wait_s| {
-            ((TIMES_IN_A_WAIT * DAY_S / wait_s) as usize).clamp(FEWEST_TIMES_OF_DAY, CLOCK_MOMENTS)
-        });
-        let moments = || Arc::new(Moments::of_any_day(times / thinning, wait_s));
-        self.days.get_or(&self.meter, (service, aspect, thinning), moments)
     }
 
     /// Makes an estimator, with a further one for each step of data rate. They share one meter.

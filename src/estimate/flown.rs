@@ -13,7 +13,8 @@ use super::aspect::Aspect;
 use super::copies::GroupCopies;
 use super::count::Count;
 use super::estimator::{Estimator, FlownKey, key};
-use super::groups::fixed::{self, Measured, Watch};
+use super::groups::fixed::{self, FlightTarget, Measured};
+use super::groups::random_planes::{random_planes, random_planes_by_moment};
 use super::groups::reliability::Reliability;
 use super::moments::{ByMoment, Moments};
 use super::precision::CountPrecision;
@@ -164,16 +165,16 @@ impl Estimator<'_> {
             let nothing = Arc::new(Measured { plain: Count::exactly(0), waited: None });
             return vec![nothing; targets.len()];
         }
-        let watches = targets
+        let flight_targets = targets
             .iter()
-            .map(|&target| Watch::of(self.problem, target.service, self.view(target)))
+            .map(|&target| FlightTarget::of(self.problem, target.service, self.view(target)))
             .collect_vec();
         let measured = fixed::measure(
             &satellites,
             self.reliability(groups, at_s).as_ref(),
             Clock::new(simulation.start),
             simulation.duration_s,
-            &watches,
+            &flight_targets,
             &self.meter,
         );
         let flown = self.flown_key(groups, at_s);
@@ -210,9 +211,9 @@ impl Estimator<'_> {
         let mut enough_s = wait_s;
         for _ in 0..HALVINGS {
             let tried_s = f64::midpoint(exceeded_s, enough_s);
-            let watch = |&point: &Point| Watch {
+            let flight_target = |&point: &Point| FlightTarget {
                 wait_s: Some(tried_s),
-                ..Watch::of(
+                ..FlightTarget::of(
                     self.problem,
                     service,
                     self.view(Target { service, point: Some(point) }),
@@ -223,7 +224,7 @@ impl Estimator<'_> {
                 None,
                 Clock::new(simulation.start),
                 simulation.duration_s,
-                &points.iter().map(watch).collect_vec(),
+                &points.iter().map(flight_target).collect_vec(),
                 &self.meter,
             );
             let waiting = points
@@ -353,23 +354,13 @@ impl Estimator<'_> {
         let detail = self.detail(target.service, aspect);
         let count_planes = || {
             Arc::new(match moments {
-                Some(moments) => fixed::random_planes_by_moment(
-                    problem,
-                    &planes,
-                    view,
-                    &detail,
-                    moments,
-                    &self.meter,
-                ),
-                None => fixed::random_planes(
-                    problem,
-                    &planes,
-                    view,
-                    &detail,
-                    precision.is_sketch,
-                    &self.meter,
-                )
-                .into(),
+                Some(moments) => {
+                    random_planes_by_moment(problem, &planes, view, &detail, moments, &self.meter)
+                }
+                None => {
+                    random_planes(problem, &planes, view, &detail, precision.is_sketch, &self.meter)
+                        .into()
+                }
             })
         };
         let planes = ByMoment::clone(&self.random_planes.get_or(

@@ -14,10 +14,10 @@ use super::copies::GroupCopies;
 use super::count::Count;
 use super::estimator::{Estimator, TargetKey, key};
 use super::geometry::chain::NodeSweep;
-use super::groups::fix::{Body, FixProof};
+use super::groups::fix::{Body, DopProof};
 use super::groups::phase_histogram::PhaseHistogram;
 use super::precision::Precision;
-use super::service::assess::Allowance;
+use super::service::slack::Allowance;
 use crate::design::{GroupOption, Purchase, Timing};
 use crate::numeric::even_point;
 use crate::orbit::Formation;
@@ -31,7 +31,8 @@ const NODES: (usize, usize) = (32, 1024);
 const EARLY_RATIO: f64 = 1.15;
 /// The allowance for chance in that test, as a multiple of the square root of the allowed outage.
 const EARLY_DEVIATIONS: f64 = 3.0;
-/// Moving planes to the nearest longitudes can open gaps that add up to this much of one node's time.
+/// The allowance for the false gaps that open when planes are moved to the nearest longitudes, as a
+/// share of the time of one node.
 const FALSE_GAPS: f64 = 0.02;
 /// DOP is tried at enough poses that a shell which only just holds has no fix at this many.
 const EXPECTED_MISSES: f64 = 10.0;
@@ -191,7 +192,7 @@ pub struct Glance {
 
 /// Returns a term of van der Corput's sequence in base 2: the bits of the index, mirrored about the
 /// binary point. Its first 2ⁿ terms are always evenly spaced between 0 and 1.
-fn evenly_refining(index: usize) -> f64 {
+fn van_der_corput(index: usize) -> f64 {
     f64::from((index as u32).reverse_bits()) / 2f64.powi(32)
 }
 
@@ -241,11 +242,11 @@ impl Glance {
             && let Some(limits) = service.predicted_dop()
         {
             let site = &estimator.ends(point.places()[0].0.target)[0];
-            let proof = FixProof {
+            let proof = DopProof {
                 site,
                 limits,
                 paths: service.paths,
-                still_km: &[],
+                geostationary_km: &[],
                 meter: &estimator.meter,
             };
             let orbit = estimator.problem.candidates[shell.candidate].orbit;
@@ -311,7 +312,7 @@ impl Glance {
         for nodes in 1..=all_nodes {
             let chosen = sweeps.partition_point(|(share, _)| *share < even_point(nodes)[1]);
             let sweep = &sweeps[chosen.min(sweeps.len() - 1)].1;
-            let first = (period * evenly_refining(nodes - 1) * sweep.len() as f64).floor();
+            let first = (period * van_der_corput(nodes - 1) * sweep.len() as f64).floor();
             add_node(&mut sum, &mut histogram, formation, sweep, first);
             self.nominal_us += NODE_US + PLANE_US * f64::from(formation.planes);
             let tolerated =

@@ -1,6 +1,17 @@
 //! Figures that come from samples, with their errors.
 
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
 use crate::problem::{Statistic, Target};
+
+const CONFIDENCE: f64 = 0.99;
+
+/// Returns the half width of the 99% confidence interval of a mean of `samples`, in standard
+/// errors: a quantile of Student's t with one degree of freedom fewer. It is zero for one sample.
+pub fn student_t_factor(samples: usize) -> f64 {
+    let law = StudentsT::new(0.0, 1.0, samples as f64 - 1.0);
+    law.map_or(0.0, |law| law.inverse_cdf((1.0 + CONFIDENCE) / 2.0))
+}
 
 /// An estimate from a sample, with its error at 99% confidence.
 #[derive(Debug, Clone, Copy, Default)]

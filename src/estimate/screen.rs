@@ -11,12 +11,12 @@ use super::aspect::{Aspect, Need};
 use super::copies::GroupCopies;
 use super::count::Count;
 use super::estimator::Estimator;
-use super::geometry::chain::still;
-use super::geometry::plane::{Narrowing, Tilted};
-use super::groups::fix::{Body, FixProof};
+use super::geometry::chain::without_speeds;
+use super::geometry::plane::{Narrowing, TiltedOrbit};
+use super::groups::fix::{Body, DopProof};
 use super::groups::formation::node_divisions;
 use super::groups::phase_histogram::PhaseHistogram;
-use super::service::assess::Allowance;
+use super::service::slack::Allowance;
 use crate::design::{GroupOption, Timing};
 use crate::numeric::even_point;
 use crate::orbit::{Formation, Orbit};
@@ -233,11 +233,11 @@ fn retain_at(
         return shells.clear();
     }
     if is_alone && let Some(limits) = service.predicted_dop() {
-        let proof = FixProof {
+        let proof = DopProof {
             site: &estimator.ends(target)[0],
             limits,
             paths: service.paths,
-            still_km: &[],
+            geostationary_km: &[],
             meter: &estimator.meter,
         };
         let orbit = problem.candidates[candidate].orbit;
@@ -290,7 +290,7 @@ impl Pose {
             perigee_argument_rad: orbit.perigee_argument_rad.or(Some(self.perigee_rad)),
             ..*orbit
         };
-        let tilted = Tilted::new(&held);
+        let tilted = TiltedOrbit::new(&held);
         let mut histogram = PhaseHistogram::new(per_plane, None, &(0..0));
         let mut node_step_rad = f64::NAN;
         let mut in_view = Vec::new();
@@ -308,7 +308,7 @@ impl Pose {
                     .map(arcs)
                     .enumerate()
                     .filter(|(_, arcs)| !arcs.is_empty())
-                    .map(|(plane, arcs)| (plane, still(arcs)))
+                    .map(|(plane, arcs)| (plane, without_speeds(arcs)))
                     .collect();
             }
             in_view.iter().for_each(|(plane, stretches)| {

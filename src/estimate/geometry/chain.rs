@@ -29,7 +29,7 @@ pub type Stretches = SmallVec<[Stretch; 1]>;
 pub type NodeSweep = Vec<Stretches>;
 
 /// Turns arcs into stretches whose crossing speeds are zero, for counts that need no rates.
-pub fn still(arcs: Arcs) -> Stretches {
+pub fn without_speeds(arcs: Arcs) -> Stretches {
     arcs.into_iter().map(|arc| Stretch { arc, crossing_rad_s: [0.0; 2] }).collect()
 }
 
@@ -49,7 +49,7 @@ impl NodeSample {
 
 /// How an arc moves from one sample to the next, in a phase that moves with the satellites.
 #[derive(Clone, Copy)]
-struct Glide {
+struct ArcMotion {
     /// The arc's start and end, at the western sample and then at the eastern one.
     ends: [[f64; 2]; 2],
     /// The arc's middle at the western sample, if the arc was found again at the eastern one.
@@ -120,11 +120,11 @@ impl Chain {
     }
 
     /// Matches each arc of a sample with the nearest arc of the next sample to the east.
-    fn glides(&self, west: &NodeSample, east: &NodeSample) -> SmallVec<[Glide; 2]> {
+    fn arc_motions(&self, west: &NodeSample, east: &NodeSample) -> SmallVec<[ArcMotion; 2]> {
         let moving = |sample: &NodeSample, start: f64, length: f64| {
             [0.0, length].map(|along| start + along + self.turns * sample.node_rad)
         };
-        let glide = |arc: &Arc| {
+        let motion_of = |arc: &Arc| {
             let distance = |other: &Arc| signed_angle(other.middle() - arc.middle()).abs();
             let nearest = east.arcs.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
             match nearest.filter(|next| {
@@ -134,7 +134,7 @@ impl Chain {
                 Some(next) => {
                     let next_start = arc.middle() + signed_angle(next.middle() - arc.middle())
                         - next.length / 2.0;
-                    Glide {
+                    ArcMotion {
                         ends: [
                             moving(west, arc.start, arc.length),
                             moving(east, next_start, next.length),
@@ -142,13 +142,13 @@ impl Chain {
                         followed: Some(arc.middle()),
                     }
                 }
-                None => Glide {
+                None => ArcMotion {
                     ends: [west, east].map(|at| moving(at, arc.start, arc.length)),
                     followed: None,
                 },
             }
         };
-        west.arcs.iter().map(glide).collect()
+        west.arcs.iter().map(motion_of).collect()
     }
 
     /// Returns the sweep of the regular samples, with the speed at which satellites cross each
@@ -157,15 +157,16 @@ impl Chain {
     pub fn with_speeds(&self, samples_per_s: f64) -> NodeSweep {
         let longitudes = self.longitudes();
         let regular = self.regular_places[..longitudes].iter().map(|&place| &self.samples[place]);
-        let mut sweep: NodeSweep = regular.map(|sample| still(sample.arcs.clone())).collect();
+        let mut sweep: NodeSweep =
+            regular.map(|sample| without_speeds(sample.arcs.clone())).collect();
         for (cell, bounds) in self.regular_places.windows(2).enumerate() {
             for pair in self.samples[bounds[0]..=bounds[1]].windows(2) {
                 let takers = [0, 1]
                     .into_iter()
                     .filter(|&side| self.samples[bounds[side]].has_shape_of(&pair[0]));
                 let share = samples_per_s / takers.clone().count() as f64;
-                for (Glide { ends, followed }, side) in
-                    itertools::iproduct!(self.glides(&pair[0], &pair[1]), takers)
+                for (ArcMotion { ends, followed }, side) in
+                    itertools::iproduct!(self.arc_motions(&pair[0], &pair[1]), takers)
                 {
                     let Some(middle_rad) = followed else { continue };
                     let distance =
@@ -218,7 +219,7 @@ impl Chain {
             let width_rad = pair[1].node_rad - pair[0].node_rad;
             if left_rad[1] > 0.0 && left_rad[0] <= width_rad && !pair[0].arcs.is_empty() {
                 let parts = left_rad.map(|ahead_rad| (ahead_rad / width_rad).clamp(0.0, 1.0));
-                for Glide { ends: [west, east], .. } in self.glides(&pair[0], &pair[1]) {
+                for ArcMotion { ends: [west, east], .. } in self.arc_motions(&pair[0], &pair[1]) {
                     let [from, to] = parts
                         .map(|part| [0, 1].map(|end| east[end] + (west[end] - east[end]) * part));
                     let [low, high] = [from[0].min(to[0]), from[1].max(to[1])];

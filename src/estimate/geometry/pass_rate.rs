@@ -95,7 +95,8 @@ impl OrbitPath<'_> {
         );
         let both_ways = |same_site: &[(&Site, f64)]| {
             let edge_rad = self.half_widths_rad(same_site[0].0, sines);
-            let one_way = |mirror: f64| variation(from_fn(|k| mirror * edge_rad[k] - track_rad[k]));
+            let one_way =
+                |mirror: f64| total_variation(from_fn(|k| mirror * edge_rad[k] - track_rad[k]));
             same_site.len() as f64 * (one_way(1.0) + one_way(-1.0))
         };
         edges.chunk_by(|a, b| std::ptr::eq(a.0, b.0)).map(both_ways).sum()
@@ -118,7 +119,7 @@ impl OrbitPath<'_> {
         });
         let rings = anomalies.map(|anomaly_rad| self.ring(anomaly_rad));
         let along = |&(site, side): &(&Site, f64)| {
-            variation(from_fn(|k| side * site.cut(rings[k]).half_width_rad() - track_rad[k]))
+            total_variation(from_fn(|k| side * site.cut(rings[k]).half_width_rad() - track_rad[k]))
         };
         edges.iter().map(along).sum()
     }
@@ -158,7 +159,7 @@ impl OrbitPath<'_> {
 
 /// Returns the total variation of a smooth function: the distance that it travels up and down. It
 /// comes from parabolas through the samples, three at a time.
-fn variation(samples: EdgeSamples) -> f64 {
+fn total_variation(samples: EdgeSamples) -> f64 {
     let across = |three: &[f64]| {
         let slope = (three[2] - three[0]) / 2.0;
         let bend = (three[2] + three[0]) / 2.0 - three[1];

@@ -87,18 +87,18 @@ pub fn look_work(view: &View, orbit: &Orbit) -> usize {
 /// Returns the mean anomalies that are in view, with the node at a given longitude. The orbit's
 /// perigee must be held.
 pub fn phases_in_view(view: &View, orbit: &Orbit, node_lon_rad: f64, narrowing: Narrowing) -> Arcs {
-    Tilted::new(orbit).phases_in_view(view, node_lon_rad, narrowing)
+    TiltedOrbit::new(orbit).phases_in_view(view, node_lon_rad, narrowing)
 }
 
 /// An orbit with the trigonometry of its inclination and its perigee done once, for use at many
 /// longitudes of its node.
-pub struct Tilted<'a> {
+pub struct TiltedOrbit<'a> {
     orbit: &'a Orbit,
     /// The axes of its [`OrbitPlane`] when the node is at longitude zero.
     axes: [Vector; 2],
 }
 
-impl<'a> Tilted<'a> {
+impl<'a> TiltedOrbit<'a> {
     pub fn new(orbit: &'a Orbit) -> Self {
         let (sin_tilt, cos_tilt) = orbit.inclination_rad.sin_cos();
         let (sin, cos) = orbit.perigee_argument_rad.unwrap_or(0.0).sin_cos();

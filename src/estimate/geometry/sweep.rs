@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::arcs::Arcs;
-use super::chain::{Chain, NodeSweep, Stretches, nodes_rad, still};
-use super::plane::{Narrowing, Tilted, look_work};
-use super::usable::{Held, UsablePhases, steps_in_pass};
+use super::chain::{Chain, NodeSweep, Stretches, nodes_rad, without_speeds};
+use super::plane::{Narrowing, TiltedOrbit, look_work};
+use super::usable::{HeldOrbit, UsablePhases, steps_in_pass};
 use super::wait::{Sightings, WaitAhead};
 use crate::estimate::cache::Cache;
 use crate::estimate::meter::Meter;
@@ -156,11 +156,11 @@ impl Sweeper<'_> {
     pub fn at_random(&self, orbit: &Orbit, longitudes: usize) -> Vec<NodeSweep> {
         let Self { view, detail, meter, .. } = *self;
         let ground_rad_s = orbit.rates().ground_rad_s();
-        let sweep = |held: Held| match *detail {
+        let sweep = |held: HeldOrbit| match *detail {
             Detail::Shares => {
                 let usable = self.usable(view, (orbit, &held), longitudes);
-                let at = |node_rad: f64| still(usable.at(node_rad));
-                nodes_rad(longitudes, held.1).map(meter.unless_given_up(at)).collect()
+                let at = |node_rad: f64| without_speeds(usable.at(node_rad));
+                nodes_rad(longitudes, held.offset).map(meter.unless_given_up(at)).collect()
             }
             Detail::Rates => self
                 .chain(view, orbit, held, longitudes)
@@ -168,7 +168,7 @@ impl Sweeper<'_> {
             Detail::Within(_) | Detail::Delivered { .. } => {
                 let ahead = self.wait_ahead(orbit, held, longitudes);
                 (0..longitudes)
-                    .map(meter.unless_given_up(|start| still(ahead.served(start))))
+                    .map(meter.unless_given_up(|start| without_speeds(ahead.served(start))))
                     .collect()
             }
         };
@@ -180,7 +180,7 @@ impl Sweeper<'_> {
     fn usable<'u>(
         &self,
         view: &'u View,
-        (orbit, held): (&Orbit, &'u Held),
+        (orbit, held): (&Orbit, &'u HeldOrbit),
         own_longitudes: usize,
     ) -> UsablePhases<'u> {
         let downlinks = view.rules.downlink.as_ref().map(|downlink| {
@@ -199,15 +199,15 @@ impl Sweeper<'_> {
         UsablePhases::new(view, (orbit, held), own_longitudes, downlinks, self.meter)
     }
 
-    fn chain(&self, view: &View, orbit: &Orbit, held: Held, longitudes: usize) -> Chain {
+    fn chain(&self, view: &View, orbit: &Orbit, held: HeldOrbit, longitudes: usize) -> Chain {
         let usable = self.usable(view, (orbit, &held), longitudes);
         let arcs = |node_rad: f64| usable.at(node_rad);
-        Chain::around(arcs, longitudes, held.1, usable.turns(), self.meter)
+        Chain::around(arcs, longitudes, held.offset, usable.turns(), self.meter)
     }
 
     /// Returns what the view gets within its wait from one held orbit, from the cache if it is
     /// there.
-    fn wait_ahead(&self, orbit: &Orbit, held: Held, longitudes: usize) -> Arc<WaitAhead> {
+    fn wait_ahead(&self, orbit: &Orbit, held: HeldOrbit, longitudes: usize) -> Arc<WaitAhead> {
         let Self { view, detail, meter, kept, .. } = *self;
         let wait_s = detail.wait_s().unwrap_or(0.0);
         let sightings = |view: &View| {
@@ -246,11 +246,13 @@ impl Sweeper<'_> {
             let ahead = self.wait_ahead(orbit, held, longitudes);
             for (index, (&at_s, sweeps)) in moments.classes_s.iter().zip(&mut by_class).enumerate()
             {
-                let offset =
-                    ((GOLDEN_STEP * index as f64 + held.1).fract() * longitudes as f64) as usize;
+                let offset = ((GOLDEN_STEP * index as f64 + held.offset).fract()
+                    * longitudes as f64) as usize;
                 let sunlight: Vec<Interval> = moments.sunlight_ahead(at_s).collect();
                 let from = |start: usize| {
-                    still(ahead.served_in((start * longitudes + offset) / starts, &sunlight))
+                    without_speeds(
+                        ahead.served_in((start * longitudes + offset) / starts, &sunlight),
+                    )
                 };
                 sweeps.push((0..starts).map(self.meter.unless_given_up(from)).collect());
             }
@@ -278,7 +280,7 @@ impl Sweeper<'_> {
             let mut fill = |stretches: &dyn Fn(usize, f64) -> Stretches| {
                 for (moment, sweeps) in moments.lit.iter().zip(&mut by_moment) {
                     let turns = (node_lon_rad - ground_rad_s * moment.at_s) / TAU;
-                    let steps = turns * longitudes as f64 - held.1;
+                    let steps = turns * longitudes as f64 - held.offset;
                     let first = steps.round().rem_euclid(longitudes as f64) as usize;
                     let starts = (first..).step_by(longitudes / divisions).take(divisions);
                     sweeps.push(
@@ -295,31 +297,33 @@ impl Sweeper<'_> {
                 if self.meter.must_give_up() {
                     return Stretches::new();
                 }
-                still(ahead.served_in(start, &moments.sunlight_ahead(at_s).collect::<Vec<_>>()))
+                without_speeds(
+                    ahead.served_in(start, &moments.sunlight_ahead(at_s).collect::<Vec<_>>()),
+                )
             });
         }
         by_moment
     }
 }
 
-fn sweep_key(held: Held, longitudes: usize) -> SweepKey {
-    let (Orbit { semi_major_km, eccentricity, inclination_rad, .. }, offset) = held;
-    let argument_rad = held.0.perigee_argument_rad.unwrap_or(0.0);
-    let figures = [semi_major_km, eccentricity, inclination_rad, argument_rad, offset];
+fn sweep_key(held: HeldOrbit, longitudes: usize) -> SweepKey {
+    let Orbit { semi_major_km, eccentricity, inclination_rad, .. } = held.orbit;
+    let argument_rad = held.orbit.perigee_argument_rad.unwrap_or(0.0);
+    let figures = [semi_major_km, eccentricity, inclination_rad, argument_rad, held.offset];
     (figures.map(f64::to_bits), longitudes)
 }
 
 /// Returns the phases of these sweeps that a further view can also use. The result has no rates.
 pub fn narrowed(sweeps: &[NodeSweep], view: &View, orbit: &Orbit) -> Vec<NodeSweep> {
-    let narrow = |(sweep, (held, offset)): (&NodeSweep, (Orbit, f64))| {
-        let tilted = Tilted::new(&held);
+    let narrow = |(sweep, HeldOrbit { orbit: held, offset }): (&NodeSweep, HeldOrbit)| {
+        let tilted = TiltedOrbit::new(&held);
         let step_rad = TAU / sweep.len() as f64;
         let shared = |(k, stretches): (usize, &Stretches)| {
             let known: Arcs = stretches.iter().map(|stretch| stretch.arc).collect();
             let in_further_view = || {
                 tilted.phases_in_view(view, step_rad * (k as f64 + offset), Narrowing::default())
             };
-            still(if known.is_nowhere() { known } else { known.and(in_further_view()) })
+            without_speeds(if known.is_nowhere() { known } else { known.and(in_further_view()) })
         };
         sweep.iter().enumerate().map(shared).collect()
     };
@@ -328,16 +332,16 @@ pub fn narrowed(sweeps: &[NodeSweep], view: &View, orbit: &Orbit) -> Vec<NodeSwe
 
 /// Returns the orbit at each argument of perigee that it is averaged over, with the offset of its
 /// longitudes.
-fn held_orbits(orbit: &Orbit) -> Vec<Held> {
+fn held_orbits(orbit: &Orbit) -> Vec<HeldOrbit> {
     let held = |k: usize| {
         let argument_rad = TAU * (k as f64 + 0.5) / ARGUMENTS as f64;
-        (
-            Orbit { perigee_argument_rad: Some(argument_rad), ..*orbit },
-            (GOLDEN_STEP * k as f64).fract(),
-        )
+        HeldOrbit {
+            orbit: Orbit { perigee_argument_rad: Some(argument_rad), ..*orbit },
+            offset: (GOLDEN_STEP * k as f64).fract(),
+        }
     };
     match orbit.perigee_argument_rad {
-        Some(_) => vec![(*orbit, OFF_CENTRE)],
+        Some(_) => vec![HeldOrbit { orbit: *orbit, offset: OFF_CENTRE }],
         None => (0..ARGUMENTS).map(held).collect(),
     }
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use super::arcs::Arcs;
 use super::chain::Chain;
-use super::plane::{Narrowing, Tilted};
+use super::plane::{Narrowing, TiltedOrbit};
 use super::wait::Sightings;
 use crate::estimate::meter::Meter;
 use crate::orbit::Orbit;
@@ -19,20 +19,25 @@ use crate::view::{Usable, View};
 
 /// Along a pass's least length, the view is tested each time that the satellite has moved about
 /// this far.
-const LOOK_STEP_RAD: f64 = 0.05;
+const PASS_STEP_RAD: f64 = 0.05;
 /// The most steps that a pass's least length is cut into.
-const MOST_LOOKS: f64 = 24.0;
+const MOST_PASS_STEPS: f64 = 24.0;
 /// A pass that is long enough is kept with this much to spare at each end, so that its ends stay
 /// those of the view itself.
 const END_SPARE_S: f64 = 2.0;
 
-/// An orbit whose perigee is held, and by what share of a step its longitudes are offset.
-pub type Held = (Orbit, f64);
+/// An orbit whose argument of perigee is held, as one sweep follows it.
+#[derive(Clone, Copy)]
+pub struct HeldOrbit {
+    pub orbit: Orbit,
+    /// The share of a step by which the sweep's longitudes are offset.
+    pub offset: f64,
+}
 
 /// Gives the usable phases of one held orbit at any longitude of its node.
 pub struct UsablePhases<'a> {
     view: Cow<'a, View>,
-    tilted: Tilted<'a>,
+    tilted: TiltedOrbit<'a>,
     /// The rates of the satellites along their plane, and of the ground under it.
     rates_rad_s: [f64; 2],
     /// With a least duration: the phases that have been in view for all of that long.
@@ -54,7 +59,7 @@ pub fn view_of_orbit<'a>(view: &'a View, orbit: &Orbit) -> Cow<'a, View> {
 pub fn steps_in_pass(orbit: &Orbit, least_s: f64) -> u32 {
     let rates = orbit.rates();
     let moved_rad = (rates.phase_rad_s + rates.ground_rad_s().abs()) * least_s;
-    (moved_rad / LOOK_STEP_RAD).ceil().clamp(1.0, MOST_LOOKS) as u32
+    (moved_rad / PASS_STEP_RAD).ceil().clamp(1.0, MOST_PASS_STEPS) as u32
 }
 
 impl<'a> UsablePhases<'a> {
@@ -62,7 +67,7 @@ impl<'a> UsablePhases<'a> {
     /// downlinks, with the latency as their wait.
     pub fn new(
         view: &'a View,
-        (orbit, held): (&Orbit, &'a Held),
+        (orbit, held): (&Orbit, &'a HeldOrbit),
         longitudes: usize,
         downlinks: Option<Arc<Sightings>>,
         meter: &Meter,
@@ -70,8 +75,13 @@ impl<'a> UsablePhases<'a> {
         let rates = orbit.rates();
         let rates_rad_s = [rates.phase_rad_s + rates.perigee_rad_s, rates.ground_rad_s()];
         let view = view_of_orbit(view, orbit);
-        let mut usable =
-            Self { view, tilted: Tilted::new(&held.0), rates_rad_s, long_enough: None, downlinks };
+        let mut usable = Self {
+            view,
+            tilted: TiltedOrbit::new(&held.orbit),
+            rates_rad_s,
+            long_enough: None,
+            downlinks,
+        };
         if let Some(least_s) = usable.view.rules.least_s {
             let passes = usable.view.of_whole_passes();
             let steps = steps_in_pass(orbit, least_s);
@@ -86,7 +96,7 @@ impl<'a> UsablePhases<'a> {
                     }
                 })
             };
-            let chain = Chain::around(so_far, longitudes, held.1, usable.turns(), meter);
+            let chain = Chain::around(so_far, longitudes, held.offset, usable.turns(), meter);
             let wait_s = least_s + 2.0 * END_SPARE_S;
             usable.long_enough = Some(Sightings::new(chain, orbit.nodal_day_s(), wait_s));
         }

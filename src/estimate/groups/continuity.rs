@@ -13,8 +13,10 @@ use rustc_hash::FxHashMap;
 
 use super::phase_histogram::PhaseHistogram;
 use crate::estimate::geometry::arcs::{self, Arc, Arcs};
-use crate::estimate::geometry::chain::{Stretch, still};
-use crate::estimate::geometry::plane::{Narrowing, Tilted, look_work, phases_in_view, sees_slot};
+use crate::estimate::geometry::chain::{Stretch, without_speeds};
+use crate::estimate::geometry::plane::{
+    Narrowing, TiltedOrbit, look_work, phases_in_view, sees_slot,
+};
 use crate::estimate::meter::Meter;
 use crate::numeric::OFF_CENTRE;
 use crate::orbit::{Formation, Orbit, Phasing, Placement};
@@ -27,7 +29,7 @@ const MOST_CELLS: usize = 4000;
 /// The most cells with a random perigee, which gives them a second side to split.
 const MOST_CELLS_WITH_PERIGEE: usize = 4 * MOST_CELLS;
 /// The meter is asked whether to give up once in this many cells.
-const CELLS_BETWEEN_LOOKS: usize = 8;
+const CELLS_BETWEEN_CHECKS: usize = 8;
 /// The number of parts that a wait is first cut into.
 const FIRST_WAIT_PARTS: u32 = 4;
 /// The most parts of a wait that are halved at a time.
@@ -174,7 +176,7 @@ impl ContinuityProof<'_> {
         while least.possible > 0
             && let Some(cell) = cells.pop_front()
         {
-            if seen % CELLS_BETWEEN_LOOKS == 0 && self.meter.must_give_up() {
+            if seen % CELLS_BETWEEN_CHECKS == 0 && self.meter.must_give_up() {
                 return Least { shown: 0, ..least };
             }
             seen += 1;
@@ -204,7 +206,7 @@ impl ContinuityProof<'_> {
         let mut histogram = PhaseHistogram::new(per_plane, None, self.missing);
         let mut total = 0;
         let held = Orbit { perigee_argument_rad: Some(cell.perigee.centre_rad), ..*self.orbit };
-        let tilted = Tilted::new(&held);
+        let tilted = TiltedOrbit::new(&held);
         let narrowing = self.narrowing(cell, claim, [0.0; 2]);
         let mut usable = |east_rad: f64| match self.wait_s {
             Some(wait_s) => self.usable_within(wait_s, cell, east_rad, claim, looks),
@@ -215,7 +217,7 @@ impl ContinuityProof<'_> {
         };
         if let Some(places_rad) = self.places_rad {
             for plane in places_rad.chunk_by(|a, b| a[0] == b[0]) {
-                let stretches = still(usable(plane[0][0]));
+                let stretches = without_speeds(usable(plane[0][0]));
                 plane.iter().for_each(|&[_, phase_rad]| {
                     histogram.add_plane(0, phase_rad, stretches.iter().copied())
                 });

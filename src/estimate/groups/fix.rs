@@ -85,12 +85,12 @@ impl Body<'_> {
 }
 
 /// Proves or samples whether a body gives one site a fix.
-pub struct FixProof<'a> {
+pub struct DopProof<'a> {
     pub site: &'a Site,
     pub limits: DopLimits,
     pub paths: u32,
     /// The positions of geostationary satellites, which help any body.
-    pub still_km: &'a [Vector],
+    pub geostationary_km: &'a [Vector],
     pub meter: &'a Meter,
 }
 
@@ -101,12 +101,12 @@ struct Workspace {
     directions: Vec<Vector>,
 }
 
-impl FixProof<'_> {
+impl DopProof<'_> {
     /// Fills the workspace with the geostationary satellites' positions, and then the body's at a
     /// pose.
     fn pose(&self, body: &Body, pose: [f64; 3], space: &mut Workspace) {
         space.positions_km.clear();
-        space.positions_km.extend(self.still_km);
+        space.positions_km.extend(self.geostationary_km);
         body.add_positions(pose, &mut space.positions_km);
     }
 
@@ -134,7 +134,7 @@ impl FixProof<'_> {
         for (index, &at) in positions_km.iter().enumerate() {
             if let Some(turn_rad) = site.turn_while_usable_rad(
                 at,
-                if index < self.still_km.len() { 0.0 } else { moved_km },
+                if index < self.geostationary_km.len() { 0.0 } else { moved_km },
                 roam_rad,
             ) {
                 directions.extend(site.direction_if_usable(at));

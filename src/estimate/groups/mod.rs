@@ -5,6 +5,7 @@ pub mod fix;
 pub mod fixed;
 pub mod formation;
 pub mod phase_histogram;
+pub mod random_planes;
 pub mod reliability;
 pub mod slots_in_view;
 pub mod stock;

@@ -154,7 +154,7 @@ impl<'a> PhaseHistogram<'a> {
     /// Calls `visit` for each stretch of phase, with its width, `None` and the count of each batch.
     /// It also calls it for each rise, with its rate, the batch that rises, and the counts before
     /// the rise. The histogram is then empty again.
-    pub fn show(&mut self, mut visit: impl FnMut(f64, Option<usize>, &[usize])) {
+    pub fn for_each_state(&mut self, mut visit: impl FnMut(f64, Option<usize>, &[usize])) {
         self.walk(|width, counts, crossing| {
             visit(width, None, counts);
             if let Some(&PhaseCrossing { tally, enters, per_s, .. }) =

@@ -75,7 +75,7 @@ impl SlotsInView {
                         stretches.iter().copied(),
                     )
                 });
-                histogram.show(|share, rising, counts| {
+                histogram.for_each_state(|share, rising, counts| {
                     let seen = counts
                         .iter()
                         .copied()

@@ -27,7 +27,7 @@ pub struct AreaProof<'a, F> {
     pub meter: &'a Meter,
     /// Gives the bounds on the fewest usable satellites for each of some places, each of which
     /// comes with the angle that it may roam by.
-    pub standings: F,
+    pub bounds_at: F,
 }
 
 impl<F: Fn(&[(Target, f64)]) -> Vec<Least>> AreaProof<'_, F> {
@@ -41,7 +41,7 @@ impl<F: Fn(&[(Target, f64)]) -> Vec<Least>> AreaProof<'_, F> {
                 let [north_deg, east_deg] = self.extent_deg(*cell);
                 (at(cell.centre), north_deg.hypot(east_deg).to_radians())
             };
-            let over_cells = (self.standings)(&cells.iter().map(roaming).collect_vec());
+            let over_cells = (self.bounds_at)(&cells.iter().map(roaming).collect_vec());
             let open = cells
                 .iter()
                 .zip(&over_cells)
@@ -52,7 +52,7 @@ impl<F: Fn(&[(Target, f64)]) -> Vec<Least>> AreaProof<'_, F> {
                 .iter()
                 .map(|cell| (at(self.region.nearest(cell.centre).unwrap_or(cell.centre)), 0.0))
                 .collect_vec();
-            let at_points = (self.standings)(&inside);
+            let at_points = (self.bounds_at)(&inside);
             effort += over_cells.iter().chain(&at_points).map(|least| least.effort).sum::<usize>();
             if let Some(gap) = at_points.iter().position(|least| least.possible < self.paths) {
                 return Continuity::Gap(inside[gap].0);

@@ -6,12 +6,11 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use rayon::prelude::*;
-use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Estimator, design_key};
 use crate::estimate::precision::Precision;
-use crate::estimate::sampled::{Carried, Presence, Sampled};
+use crate::estimate::sampled::{Carried, Presence, Sampled, student_t_factor};
 use crate::flow::Reach;
 use crate::numeric::even_point;
 use crate::orbit::{Clock, Kepler, Motion};
@@ -45,11 +44,10 @@ const FAIR_RATIO: f64 = 8.0;
 const POSITIONS: usize = 8000;
 const MOST_TRIES: usize = 400_000;
 const MOST_LINKS: usize = 1_000_000;
-const CONFIDENCE: f64 = 0.99;
 
 /// One instant's part of [`Carried`].
 #[derive(Default)]
-struct Instant {
+struct InstantFlow {
     lacking: Vec<f64>,
     /// Three numbers of satellites: the throughput in use as such a number, those that work, and
     /// those with some demand in view.
@@ -65,14 +63,13 @@ fn sampled(shares: &[f64], largest_place: f64) -> Sampled {
     let count = shares.len() as f64;
     let mean = shares.iter().sum::<f64>() / count;
     let variance = shares.iter().map(|share| (share - mean).powi(2)).sum::<f64>() / (count - 1.0);
-    let law = StudentsT::new(0.0, 1.0, count - 1.0);
-    let errors = law.map_or(0.0, |law| law.inverse_cdf((1.0 + CONFIDENCE) / 2.0));
+    let errors = student_t_factor(shares.len());
     let one_more = (shares.iter().copied().fold(largest_place, f64::max) - mean) / count;
     Sampled { value: mean, error: errors * (variance / count).sqrt() + one_more }
 }
 
 /// Averages the instants of a sample.
-fn summed(map: &DemandMap, instants: &[Instant]) -> Carried {
+fn summed(map: &DemandMap, instants: &[InstantFlow]) -> Carried {
     let lacking = map.services.iter().enumerate().map(|(index, demand)| {
         let largest_bps =
             map.demands_bps[demand.places.clone()].iter().copied().fold(0.0, f64::max);
@@ -168,7 +165,7 @@ impl Estimator<'_> {
                 .for_each(|at_km| map.add_satellite(&mut reach, at_km));
             let lacking_bps = map.lacking_bps(&reach, demands_bps, is_by_place);
             let in_use = (wanted_bps - lacking_bps.iter().sum::<f64>()) / map.throughput_bps;
-            Some(Instant {
+            Some(InstantFlow {
                 lacking: map.services.iter().map(|demand| demand.share_of(&lacking_bps)).collect(),
                 satellites: [in_use, satellites.len() as f64, reach.satellites() as f64],
                 by_place_bps: if is_by_place { lacking_bps } else { Vec::new() },

@@ -3,13 +3,12 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use crate::estimate::aspect::Need;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Estimator, design_key, key};
 use crate::estimate::precision::Precision;
-use crate::estimate::sampled::{FlownLength, FlownLengths, Sampled};
+use crate::estimate::sampled::{FlownLength, FlownLengths, Sampled, student_t_factor};
 use crate::orbit::Motion;
 use crate::problem::{GridPoint, Injection, Statistic, Target, merged};
 use crate::simulate::{Deployment, Flight, Lengths, Origin, ServiceRecord, Spread, trial_rng};
@@ -37,12 +36,10 @@ const SKETCHED_S: f64 = 7.0 * DAY_S;
 /// A sketch is also flown for at least this many times the service's longest limit, within the
 /// window.
 const SKETCHED_LIMITS: f64 = 20.0;
-const CONFIDENCE: f64 = 0.99;
 
 /// Returns a statistic with the half width of its Student's t interval over the deployments.
 fn sampled(lengths: &Lengths) -> Sampled {
-    let law = StudentsT::new(0.0, 1.0, lengths.deviations_s.len() as f64 - 1.0);
-    let errors = law.map_or(0.0, |law| law.inverse_cdf((1.0 + CONFIDENCE) / 2.0));
+    let errors = student_t_factor(lengths.deviations_s.len());
     let error = if lengths.value_s.is_finite() { errors * lengths.error_s() } else { 0.0 };
     Sampled { value: lengths.value_s, error }
 }

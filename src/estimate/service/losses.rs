@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::assess::{Allowance, Depth};
+use super::slack::{Allowance, Depth};
 use crate::design::{InOrbit, Layout, Remnant, Shipment};
 use crate::estimate::aspect::Need;
 use crate::estimate::copies::{GroupCopies, fewer_of};
@@ -183,12 +183,12 @@ impl Estimator<'_> {
         let with_rest = |(index, group): (Option<usize>, GroupCopies<'s>)| {
             (group, index.map_or_else(|| groups.to_vec(), |index| fewer_of(groups, index, 1.0)))
         };
-        self.fittest(bought.chain(flying), at_s).map(with_rest)
+        self.likeliest_to_work(bought.chain(flying), at_s).map(with_rest)
     }
 
     /// Returns the groups that may serve. Of those that have the same option, it keeps only the one
     /// most likely to work, since that is missed most.
-    fn fittest<'s, T>(
+    fn likeliest_to_work<'s, T>(
         &self,
         groups: impl Iterator<Item = (T, GroupCopies<'s>)>,
         at_s: f64,
@@ -205,7 +205,7 @@ impl Estimator<'_> {
     pub fn binds(&self, target: Target, groups: &[GroupCopies], at_s: f64, allowed: f64) -> bool {
         let service = &self.problem.services[target.service];
         let fewer = self
-            .fittest(groups.iter().cloned().enumerate(), at_s)
+            .likeliest_to_work(groups.iter().cloned().enumerate(), at_s)
             .map(|(index, _)| fewer_of(groups, index, 1.0))
             .collect_vec();
         let misses_there = |fewer: &Vec<GroupCopies>| {

@@ -11,6 +11,7 @@ pub mod losses;
 pub mod peaks;
 mod prover;
 mod region_survey;
+pub mod slack;
 mod smoothness;
 pub mod snapshots;
 pub mod tail_risk;

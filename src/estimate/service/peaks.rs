@@ -25,12 +25,12 @@ const SHARE_OF_ERROR: f64 = 0.2;
 
 /// The first and the shortest step of a climb, in spacings of the grid.
 #[derive(Clone, Copy)]
-pub struct Strides {
+pub struct StepSizes {
     first: f64,
     finest: f64,
 }
 
-impl Strides {
+impl StepSizes {
     /// A whole climb in one stage.
     pub const ALL: Self = Self { first: 0.5, finest: 1.0 / 128.0 };
     /// The first stage of a climb in two stages.
@@ -143,17 +143,17 @@ impl PeakSearch<'_> {
     pub fn refine(
         &self,
         peaks: Vec<Scored>,
-        strides: Strides,
+        step_sizes: StepSizes,
         badness: impl Fn(&[Point]) -> Vec<f64>,
     ) -> Vec<Scored> {
         let resolution = if self.is_smooth && self.is_swept { SWEPT_RESOLUTION } else { ROUNDING };
         let mut climbers: Vec<(Scored, f64)> =
-            peaks.into_iter().map(|peak| (peak, strides.first)).collect();
+            peaks.into_iter().map(|peak| (peak, step_sizes.first)).collect();
         for _ in 0..if self.region.has_extent() { MOST_CLIMBS } else { 0 } {
             let around: Vec<Vec<Point>> = climbers
                 .iter()
                 .map(|&(peak, step)| {
-                    if step < strides.finest {
+                    if step < step_sizes.finest {
                         Vec::new()
                     } else {
                         self.neighbours(peak.point, step)

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::figures::UNPROVED_OUTAGE;
 use super::grid_scan::{Resolution, coarse_to_fine, sharp_where_worst};
-use super::peaks::{PeakSearch, Scan, Scored, Strides, sort_worst_first};
+use super::peaks::{PeakSearch, Scan, Scored, StepSizes, sort_worst_first};
 use crate::earth::Point;
 use crate::estimate::aspect::Need;
 use crate::estimate::copies::GroupCopies;
@@ -179,15 +179,15 @@ impl RegionSurvey<'_> {
         let search = self.search();
         let rough = |points: &[Point]| self.figures(points, Precision::Rough);
         if !self.is_thinned() || peaks[0].badness < LEAST_SKETCHED_FIGURE {
-            return search.refine(peaks, Strides::ALL, rough);
+            return search.refine(peaks, StepSizes::ALL, rough);
         }
         let lowest = split_off_below(&mut peaks, CONTENDING_SHARES[0]);
         self.rescore(&mut peaks, Precision::Sketch);
         peaks =
-            search.refine(peaks, Strides::LONG, |points| self.figures(points, Precision::Sketch));
+            search.refine(peaks, StepSizes::LONG, |points| self.figures(points, Precision::Sketch));
         self.rescore(&mut peaks, Precision::Rough);
         let lower = split_off_below(&mut peaks, CONTENDING_SHARES[1]);
-        [search.refine(peaks, Strides::SHORT, rough), lower, lowest].concat()
+        [search.refine(peaks, StepSizes::SHORT, rough), lower, lowest].concat()
     }
 
     /// Returns the worst of a few places of a large grid, with its figure, if that is above
@@ -270,7 +270,7 @@ impl RegionSurvey<'_> {
         let mut peaks = search.apart(&ranked, WEAK_SPACINGS, PEAKS_AFTER_LOSS);
         if !self.is_sampled() {
             split_off_below(&mut peaks, CONTENDING_SHARES[0]);
-            peaks = search.refine(peaks, Strides::FROM_AFAR, |points| {
+            peaks = search.refine(peaks, StepSizes::FROM_AFAR, |points| {
                 self.figures(points, Precision::Sketch)
             });
             split_off_below(&mut peaks, CONTENDING_SHARES[1]);

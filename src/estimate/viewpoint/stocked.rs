@@ -40,7 +40,7 @@ impl Viewpoint<'_> {
             return Some(Count::exactly(0).into());
         }
         if stock.is_full() {
-            return Some(self.damaged(&option.flawless(), state, 1.0, &(0..0)));
+            return Some(self.at_survival(&option.flawless(), state, 1.0, &(0..0)));
         }
         let (sampled, geometry) = self.sampled(option, state, &stock);
         let moments = self.moments.as_ref().map_or(1, |moments| moments.lit.len());

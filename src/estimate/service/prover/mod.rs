@@ -1,21 +1,21 @@
 //! The proofs of one design for one service, from the cheapest to the most general.
 
+mod dop;
+
 use std::f64::consts::PI;
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::area::{self, AreaProof};
+use super::area::AreaProof;
 use crate::estimate::aspect::Aspect;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Continuity, Estimator};
 use crate::estimate::groups::continuity::{ContinuityProof, Least};
-use crate::estimate::groups::fix::{Body, FixProof};
-use crate::estimate::groups::fixed::{self, Watch};
+use crate::estimate::groups::fixed::{self, FlightTarget};
 use crate::estimate::precision::CountPrecision;
 use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing, Placement};
-use crate::problem::{FixedPlane, GroupKind, Region, Service, Shortcut, Target};
-use crate::sky::DopLimits;
+use crate::problem::{GroupKind, Region, Service, Shortcut, Target};
 use crate::time::DAY_S;
 
 /// The most cells that share one propagation of the flown satellites.
@@ -67,16 +67,6 @@ fn shared_repeat(satellites: &[Motion]) -> Option<&Orbit> {
     Some(shared_orbit(satellites)?.0).filter(|orbit| orbit.repeat.is_some())
 }
 
-/// The satellites that a proof of DOP can count on.
-struct FixSatellites<'a> {
-    /// The bodies, each of which is proved alone, beside the geostationary satellites.
-    bodies: Vec<Body<'a>>,
-    /// The positions of the geostationary satellites.
-    still_km: Vec<[f64; 3]>,
-    /// Whether satellites that no proof takes in may still make a fix.
-    has_others: bool,
-}
-
 impl Prover<'_> {
     /// Returns the service as the problem states it.
     fn spec(&self) -> &Service {
@@ -90,7 +80,7 @@ impl Prover<'_> {
         let counted =
             self.of_groups(target, 0.0) + Least { shown: fixed, possible: fixed, effort: 0 };
         let bounds = match self.spec().predicted_dop() {
-            Some(limits) if counted.possible >= paths => self.of_fix(target, limits, 0.0),
+            Some(limits) if counted.possible >= paths => self.of_dop(target, limits, 0.0),
             _ => counted,
         };
         match bounds {
@@ -106,7 +96,7 @@ impl Prover<'_> {
         let estimator = self.estimator;
         let service = self.service;
         let over = |prover: &Self, region: &Region, by_latitude: bool| {
-            let standings = |cells: &[(Target, f64)]| prover.standings(cells);
+            let bounds_at = |cells: &[(Target, f64)]| prover.bounds_at(cells);
             AreaProof {
                 region,
                 service,
@@ -114,7 +104,7 @@ impl Prover<'_> {
                 by_latitude,
                 effort_share,
                 meter: &estimator.meter,
-                standings,
+                bounds_at,
             }
             .run()
         };
@@ -170,7 +160,7 @@ impl Prover<'_> {
             }
             .least(spec.paths)
         };
-        let standings =
+        let bounds_at =
             |cells: &[(Target, f64)]| cells.par_iter().with_max_len(1).map(least).collect();
         // With a wait, a repeating track serves far better than its poses do, and they are dear to
         // go through.
@@ -182,7 +172,7 @@ impl Prover<'_> {
                 by_latitude: Shortcut::FoldLongitudes.suits(spec),
                 effort_share,
                 meter,
-                standings,
+                bounds_at,
             }
             .run()
                 == Continuity::Shown
@@ -212,12 +202,12 @@ impl Prover<'_> {
 
     /// Returns the bounds for each of some places, each of which comes with the angle that it may
     /// roam by. With limits on DOP, they say whether there is always a fix.
-    fn standings(&self, cells: &[(Target, f64)]) -> Vec<Least> {
+    fn bounds_at(&self, cells: &[(Target, f64)]) -> Vec<Least> {
         let Some(limits) = self.spec().predicted_dop() else { return self.counts(cells) };
         let fixes = cells
             .par_iter()
             .with_max_len(1)
-            .map(|&(target, roam_rad)| self.of_fix(target, limits, roam_rad));
+            .map(|&(target, roam_rad)| self.of_dop(target, limits, roam_rad));
         if !self.spec().properties().depends_on_time {
             return fixes.collect();
         }
@@ -290,34 +280,34 @@ impl Prover<'_> {
             .iter()
             .map(Motion::radius_range_km)
             .fold([f64::INFINITY, 0.0], |[low, high], range| [low.min(range.0), high.max(range.1)]);
-        let watch = |&(target, roam_rad): &(Target, f64)| {
+        let flight_target = |&(target, roam_rad): &(Target, f64)| {
             let mut ends = estimator.ends(target);
             let point = ends.pop()?.with_sun_narrowed(self.sun_spare_rad);
             let shift_s = point.look_shift_s(roam_rad);
             ends.push(if roam_rad > 0.0 { point.narrowed(roam_rad, radii_km)? } else { point });
             let mut view = problem.view_from(self.service, ends, estimator.radios(self.service));
             view.rules.downlink.iter_mut().for_each(|downlink| downlink.spare_s = shift_s);
-            let watch = Watch::of(problem, self.service, view);
-            Some(Watch {
-                wait_s: watch.wait_s.map(|wait_s| (wait_s - 2.0 * shift_s).max(0.0)),
-                ..watch
+            let flight_target = FlightTarget::of(problem, self.service, view);
+            Some(FlightTarget {
+                wait_s: flight_target.wait_s.map(|wait_s| (wait_s - 2.0 * shift_s).max(0.0)),
+                ..flight_target
             })
         };
-        let (places, watches): (Vec<usize>, Vec<Watch>) = cells
+        let (places, flight_targets): (Vec<usize>, Vec<FlightTarget>) = cells
             .iter()
             .enumerate()
-            .filter_map(|(place, cell)| Some((place, watch(cell)?)))
+            .filter_map(|(place, cell)| Some((place, flight_target(cell)?)))
             .unzip();
         let work =
             fixed::flight_work(self.flown, self.duration_s + self.spec().max_wait_s.unwrap_or(0.0));
-        estimator.meter.spend(work * watches.len());
+        estimator.meter.spend(work * flight_targets.len());
         let mut leasts = vec![Least::default(); cells.len()];
         for (place, measured) in places.into_iter().zip(fixed::measure(
             self.flown,
             None,
             Clock::new(problem.simulation.start),
             self.duration_s,
-            &watches,
+            &flight_targets,
             &estimator.meter,
         )) {
             let least = measured.count(Aspect::Served).least().unwrap_or(0) as u32;
@@ -325,90 +315,6 @@ impl Prover<'_> {
                 Least { shown: least, possible: least, effort: work / WORK_PER_EFFORT + 1 };
         }
         leasts
-    }
-
-    /// Sorts the satellites that are sure to serve into bodies and geostationary satellites.
-    fn fix_satellites(&self) -> FixSatellites<'_> {
-        let problem = self.estimator.problem;
-        let mut bodies = Vec::new();
-        let mut still_km = Vec::new();
-        let mut has_others = problem.fixed_planes.iter().any(FixedPlane::has_random_phases);
-        let in_orbit = &self.estimator.in_orbit;
-        let is_certain =
-            |group: &&GroupCopies| group.copies > 0.0 && group.is_certain(in_orbit, self.at_s);
-        let is_partial = |group: &GroupCopies| {
-            group
-                .stock(in_orbit, self.at_s, 1.0)
-                .is_some_and(|stock| stock.has_certain_satellites() && !stock.is_full())
-        };
-        has_others |= self.groups.iter().any(is_partial);
-        for GroupCopies { option, timing, copies, missing, .. } in
-            self.groups.iter().filter(is_certain)
-        {
-            let orbit = problem.orbit_in(in_orbit.state(option, *timing, self.at_s));
-            let formation = option.formations()[0];
-            if let Some(position_km) = orbit.slot_position_km() {
-                still_km.extend(std::iter::repeat_n(
-                    position_km,
-                    (option.satellites() as usize - missing.len()) * copies.ceil() as usize,
-                ));
-                continue;
-            }
-            bodies.extend(formation.moves_as_one().then_some(Body::Shell {
-                orbit,
-                formation,
-                missing,
-            }));
-            has_others |= !formation.moves_as_one()
-                || *copies > 1.0
-                || option.formations().len() > 1
-                || orbit.placement != Placement::AtRandom;
-        }
-        if !self.flown.is_empty() || bodies.is_empty() {
-            bodies.push(Body::Flown {
-                satellites: self.flown,
-                clock: Clock::new(problem.simulation.start),
-                duration_s: self.duration_s,
-            });
-        }
-        FixSatellites { bodies, still_km, has_others }
-    }
-
-    /// Tries to prove that a place always has a fix. One body must give it, with the geostationary
-    /// satellites. A gap of that body is a gap of the design only if nothing else could help.
-    fn of_fix(&self, target: Target, limits: DopLimits, roam_rad: f64) -> Least {
-        if self.estimator.meter.must_give_up() {
-            return Least::default();
-        }
-        let paths = self.spec().paths;
-        let FixSatellites { bodies, still_km, has_others } = self.fix_satellites();
-        let proof = FixProof {
-            site: &self.estimator.ends(target)[0],
-            limits,
-            paths,
-            still_km: &still_km,
-            meter: &self.estimator.meter,
-        };
-        let mut effort = 0;
-        let mut possible = paths;
-        for body in &bodies {
-            let least = proof.least(body, roam_rad);
-            (effort, possible) = (effort + least.effort, least.possible);
-            if least.shown >= paths {
-                return Least { effort, ..least };
-            }
-        }
-        // Splitting the cell cannot help where several bodies would have to be proved together.
-        let is_alone = bodies.len() == 1 && !has_others;
-        if is_alone {
-            Least { shown: 0, possible, effort }
-        } else {
-            Least {
-                shown: 0,
-                possible: paths,
-                effort: effort + if possible == 0 { area::MOST_EFFORT } else { 0 },
-            }
-        }
     }
 }
 
