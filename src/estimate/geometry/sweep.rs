@@ -1,13 +1,13 @@
-//! The usable phases of a plane at evenly spread longitudes of its node, as the Earth turns under
-//! it.
+//! Sweeps: the usable phases of a plane at evenly spaced longitudes of its node, as the Earth turns
+//! under it.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::arcs::Arcs;
-use super::chain::{Chain, NodeSweep, Stretches, nodes_rad, still};
-use super::plane::{Narrowing, Tilted, look_work};
-use super::usable::{Held, UsablePhases, steps_in_pass};
+use super::chain::{Chain, NodeSweep, Stretches, nodes_rad, without_speeds};
+use super::plane::{Narrowing, TiltedOrbit, look_work};
+use super::usable::{HeldOrbit, UsablePhases, steps_in_pass};
 use super::wait::{Sightings, WaitAhead};
 use crate::estimate::cache::Cache;
 use crate::estimate::meter::Meter;
@@ -17,39 +17,46 @@ use crate::orbit::Orbit;
 use crate::sky::Interval;
 use crate::view::{Usable, View};
 
-/// A random perigee is averaged over this many arguments, which share the longitudes between them.
+/// The number of arguments that a random perigee is averaged over.
 const ARGUMENTS: usize = 24;
+/// The sweep of each of those arguments has this many times fewer longitudes than usual.
 const THINNING_PER_ARGUMENT: usize = 8;
-/// Over a cap's half angle, this puts about 150 longitudes across the cap.
+/// Dividing this by a cap's half angle gives the number of longitudes that puts about 150 across
+/// it.
 const LONGITUDES_BY_CAP_RAD: f64 = 450.0;
-/// The fewest keep the averages good to about 1e-4, and the most bound the time that a tiny cap
-/// takes.
+/// The usual range of the number of longitudes. The fewest keep the averages good to about 1e-4,
+/// and the most bound the time that a tiny cap takes.
 const LONGITUDES: (f64, f64) = (2048.0, 16_384.0);
-/// A narrow footprint gets more all the same, so that about five cross it and none of its passes is
-/// stepped over.
+/// Dividing this by a cap's half angle gives the fewest longitudes for a very narrow cap, even
+/// beyond the usual range. About five then cross it, so none of its passes is stepped over.
 const LEAST_BY_CAP_RAD: f64 = 16.0;
 const MOST_FOR_NARROW_CAP: f64 = 262_144.0;
 
+/// The fewest longitudes between one plane of a formation and the next.
 const FEWEST_PER_PLANE: usize = 8;
-/// With some fifty moments or more, these keep the average good to about 1e-3.
+/// The number of longitudes from which a wait starts, in each class of sunlight. With some fifty
+/// classes or more, these keep the average good to about 1e-3.
 const STARTS_PER_MOMENT: usize = 192;
 
-/// Places that differ a little then take the same longitudes, and can share their stations' sweeps.
+/// The number of longitudes is rounded up to a multiple of this. Places that differ a little then
+/// take the same longitudes, and can share their stations' sweeps.
 const LONGITUDES_STEP: usize = 256;
-/// What downlinks see is kept for no more longitudes than this, which take a megabyte or two.
+/// The most longitudes for which sightings are cached. That many take a megabyte or two.
 const MOST_KEPT_LONGITUDES: usize = 4200;
 
-/// The figures of a held orbit, and its longitudes.
+/// A cache key made of the bits of a held orbit's elements and offset, and the number of
+/// longitudes.
 type SweepKey = ([u64; 5], usize);
 
-/// What one view gets within its wait from the last few orbits. Planes that differ only in their
-/// nodes share it.
+/// A cache of what one view gets within its wait from the last few orbits. Planes that differ only
+/// in their nodes share an entry.
 pub type KeptWaits = Cache<SweepKey, Arc<WaitAhead>, 4>;
 
 /// The stations that a service delivers to. What they see is the same for all of its places.
 pub struct Downlinks {
     pub view: View,
-    /// It has room for one random perigee.
+    /// What the stations see of each orbit. It has room for all the arguments of one random
+    /// perigee.
     sightings: Cache<SweepKey, Arc<Sightings>, { ARGUMENTS + 1 }>,
 }
 
@@ -59,19 +66,18 @@ impl Downlinks {
     }
 }
 
-/// What is asked about a view.
+/// What a sweep works out about a view.
 #[derive(Clone)]
 pub enum Detail {
+    /// Only the phases that are in view.
     Shares,
-    /// Also how often satellites come and go.
+    /// The phases that are in view, and how often satellites enter and leave them.
     Rates,
-    /// A satellite counts if it is in view at some time within this many seconds.
+    /// The phases that are in view at some time within this many seconds.
     Within(f64),
-    /// And only if one of these then sees it too, or does so at once, within the same time.
-    Delivered {
-        wait_s: f64,
-        to: Arc<Downlinks>,
-    },
+    /// The phases that are in view, and are then or at once seen by a downlink, all within the
+    /// wait.
+    Delivered { wait_s: f64, to: Arc<Downlinks> },
 }
 
 impl Detail {
@@ -82,8 +88,8 @@ impl Detail {
         }
     }
 
-    /// A sketch has one longitude in so many. With a wait they are also its steps of time, so it
-    /// needs more.
+    /// Returns the factor by which a sketch has fewer longitudes. With a wait the longitudes are
+    /// also the steps of time, so more of them are kept.
     pub fn sketch_thinning(&self) -> usize {
         if self.wait_s().is_some() { 4 } else { 8 }
     }
@@ -93,7 +99,8 @@ impl Detail {
     }
 }
 
-/// How many longitudes resolve this view. It is a multiple of `multiple_of`.
+/// Returns how many longitudes a sweep needs to resolve a view, with `thinning` times fewer for a
+/// sketch. The number is a multiple of `multiple_of`.
 pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32, thinning: usize) -> usize {
     let radius_km = orbit.perigee_radius_km();
     let smallest_rad =
@@ -107,7 +114,7 @@ pub fn longitudes(view: &View, orbit: &Orbit, multiple_of: u32, thinning: usize)
     shared.next_multiple_of(multiple_of as usize).max(FEWEST_PER_PLANE * multiple_of as usize)
 }
 
-/// What a sweep takes, in the meter's unit.
+/// Returns the work of sweeping an orbit, in the meter's unit.
 pub fn work(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail) -> usize {
     // Following arcs from one longitude to the next takes a few looks' time.
     const FOLLOWING_WORK: usize = 6;
@@ -120,7 +127,7 @@ pub fn work(view: &View, orbit: &Orbit, longitudes: usize, detail: &Detail) -> u
     longitudes * held_orbits(orbit).len() * (looking + trimming + following + delivering)
 }
 
-/// One sweep for each argument of perigee that the orbit is averaged over.
+/// Returns one sweep for each argument of perigee that the orbit is averaged over.
 pub fn sweeps(
     view: &View,
     orbit: &Orbit,
@@ -132,26 +139,28 @@ pub fn sweeps(
         .at_random(orbit, longitudes)
 }
 
+/// Makes the sweeps of one view.
 pub struct Sweeper<'a> {
     pub view: &'a View,
     pub detail: &'a Detail,
     pub meter: &'a Meter,
-    /// Of this view and detail alone.
+    /// A cache that must be used for this view and this detail alone.
     pub kept: &'a KeptWaits,
-    /// The downlinks of the view's rules, where other places have the same.
+    /// The downlinks of the view's rules, if they and their cache are shared with other places.
     pub shared: Option<&'a Downlinks>,
 }
 
 impl Sweeper<'_> {
-    /// See [`sweeps`].
+    /// Returns the sweeps for a random node: one for each argument of perigee that the orbit is
+    /// averaged over.
     pub fn at_random(&self, orbit: &Orbit, longitudes: usize) -> Vec<NodeSweep> {
         let Self { view, detail, meter, .. } = *self;
         let ground_rad_s = orbit.rates().ground_rad_s();
-        let sweep = |held: Held| match *detail {
+        let sweep = |held: HeldOrbit| match *detail {
             Detail::Shares => {
                 let usable = self.usable(view, (orbit, &held), longitudes);
-                let at = |node_rad: f64| still(usable.at(node_rad));
-                nodes_rad(longitudes, held.1).map(meter.unless_given_up(at)).collect()
+                let at = |node_rad: f64| without_speeds(usable.at(node_rad));
+                nodes_rad(longitudes, held.offset).map(meter.unless_given_up(at)).collect()
             }
             Detail::Rates => self
                 .chain(view, orbit, held, longitudes)
@@ -159,17 +168,19 @@ impl Sweeper<'_> {
             Detail::Within(_) | Detail::Delivered { .. } => {
                 let ahead = self.wait_ahead(orbit, held, longitudes);
                 (0..longitudes)
-                    .map(meter.unless_given_up(|start| still(ahead.served(start))))
+                    .map(meter.unless_given_up(|start| without_speeds(ahead.served(start))))
                     .collect()
             }
         };
         held_orbits(orbit).into_iter().map(sweep).collect()
     }
 
+    /// Prepares the usable phases of a view, with the sightings of its downlinks if it has a
+    /// latency.
     fn usable<'u>(
         &self,
         view: &'u View,
-        (orbit, held): (&Orbit, &'u Held),
+        (orbit, held): (&Orbit, &'u HeldOrbit),
         own_longitudes: usize,
     ) -> UsablePhases<'u> {
         let downlinks = view.rules.downlink.as_ref().map(|downlink| {
@@ -178,23 +189,25 @@ impl Sweeper<'_> {
                 let chain = self.chain(&downlink.stations, orbit, *held, longitudes);
                 Arc::new(Sightings::new(chain, orbit.nodal_day_s(), downlink.within_s))
             };
-            match self.shared.filter(|_| longitudes <= MOST_KEPT_LONGITUDES) {
-                Some(to) => {
+            match self.shared {
+                Some(to) if longitudes <= MOST_KEPT_LONGITUDES => {
                     to.sightings.get_or(self.meter, sweep_key(*held, longitudes), sightings)
                 }
-                None => sightings(),
+                _ => sightings(),
             }
         });
         UsablePhases::new(view, (orbit, held), own_longitudes, downlinks, self.meter)
     }
 
-    fn chain(&self, view: &View, orbit: &Orbit, held: Held, longitudes: usize) -> Chain {
+    fn chain(&self, view: &View, orbit: &Orbit, held: HeldOrbit, longitudes: usize) -> Chain {
         let usable = self.usable(view, (orbit, &held), longitudes);
         let arcs = |node_rad: f64| usable.at(node_rad);
-        Chain::around(arcs, longitudes, held.1, usable.turns(), self.meter)
+        Chain::around(arcs, longitudes, held.offset, usable.turns(), self.meter)
     }
 
-    fn wait_ahead(&self, orbit: &Orbit, held: Held, longitudes: usize) -> Arc<WaitAhead> {
+    /// Returns what the view gets within its wait from one held orbit, from the cache if it is
+    /// there.
+    fn wait_ahead(&self, orbit: &Orbit, held: HeldOrbit, longitudes: usize) -> Arc<WaitAhead> {
         let Self { view, detail, meter, kept, .. } = *self;
         let wait_s = detail.wait_s().unwrap_or(0.0);
         let sightings = |view: &View| {
@@ -216,26 +229,30 @@ impl Sweeper<'_> {
         })
     }
 
-    /// The same for each class of sunlight, counting only what comes into view in that. The classes
-    /// share the longitudes out among themselves, each taking a multiple of `multiple_of`.
+    /// Returns the sweeps for a random node in each class of sunlight, counting only what comes
+    /// into view in that class's sunlight. The classes share the longitudes out among themselves,
+    /// and each takes a multiple of `multiple_of`.
     pub fn sunlit(
         &self,
         orbit: &Orbit,
         [longitudes, multiple_of]: [usize; 2],
         moments: &Moments,
     ) -> Vec<Vec<NodeSweep>> {
-        let (held, mut by_class) = (held_orbits(orbit), vec![Vec::new(); moments.classes_s.len()]);
+        let held = held_orbits(orbit);
+        let mut by_class = vec![Vec::new(); moments.classes_s.len()];
         let wanted = if by_class.len() == 1 { longitudes } else { STARTS_PER_MOMENT / held.len() };
         let starts = wanted.next_multiple_of(multiple_of).max(FEWEST_PER_PLANE * multiple_of);
         for held in held {
             let ahead = self.wait_ahead(orbit, held, longitudes);
             for (index, (&at_s, sweeps)) in moments.classes_s.iter().zip(&mut by_class).enumerate()
             {
-                let offset =
-                    ((GOLDEN_STEP * index as f64 + held.1).fract() * longitudes as f64) as usize;
+                let offset = ((GOLDEN_STEP * index as f64 + held.offset).fract()
+                    * longitudes as f64) as usize;
                 let sunlight: Vec<Interval> = moments.sunlight_ahead(at_s).collect();
                 let from = |start: usize| {
-                    still(ahead.served_in((start * longitudes + offset) / starts, &sunlight))
+                    without_speeds(
+                        ahead.served_in((start * longitudes + offset) / starts, &sunlight),
+                    )
                 };
                 sweeps.push((0..starts).map(self.meter.unless_given_up(from)).collect());
             }
@@ -243,8 +260,9 @@ impl Sweeper<'_> {
         by_class
     }
 
-    /// For each moment, sweeps that begin at the longitude that a plane's node has then, and go
-    /// round in so many `divisions`. The node has `node_lon_rad` as the window starts.
+    /// Returns the sweeps of each moment, for a plane whose node is known. Each begins at the
+    /// longitude that the node has at that moment, and goes round in `divisions` steps. The node is
+    /// at `node_lon_rad` when the window starts.
     pub fn clocked(
         &self,
         orbit: &Orbit,
@@ -262,7 +280,7 @@ impl Sweeper<'_> {
             let mut fill = |stretches: &dyn Fn(usize, f64) -> Stretches| {
                 for (moment, sweeps) in moments.lit.iter().zip(&mut by_moment) {
                     let turns = (node_lon_rad - ground_rad_s * moment.at_s) / TAU;
-                    let steps = turns * longitudes as f64 - held.1;
+                    let steps = turns * longitudes as f64 - held.offset;
                     let first = steps.round().rem_euclid(longitudes as f64) as usize;
                     let starts = (first..).step_by(longitudes / divisions).take(divisions);
                     sweeps.push(
@@ -279,47 +297,51 @@ impl Sweeper<'_> {
                 if self.meter.must_give_up() {
                     return Stretches::new();
                 }
-                still(ahead.served_in(start, &moments.sunlight_ahead(at_s).collect::<Vec<_>>()))
+                without_speeds(
+                    ahead.served_in(start, &moments.sunlight_ahead(at_s).collect::<Vec<_>>()),
+                )
             });
         }
         by_moment
     }
 }
 
-fn sweep_key(held: Held, longitudes: usize) -> SweepKey {
-    let (Orbit { semi_major_km, eccentricity, inclination_rad, .. }, offset) = held;
-    let argument_rad = held.0.perigee_argument_rad.unwrap_or(0.0);
-    let figures = [semi_major_km, eccentricity, inclination_rad, argument_rad, offset];
+fn sweep_key(held: HeldOrbit, longitudes: usize) -> SweepKey {
+    let Orbit { semi_major_km, eccentricity, inclination_rad, .. } = held.orbit;
+    let argument_rad = held.orbit.perigee_argument_rad.unwrap_or(0.0);
+    let figures = [semi_major_km, eccentricity, inclination_rad, argument_rad, held.offset];
     (figures.map(f64::to_bits), longitudes)
 }
 
-/// What a further view leaves of these sweeps' shares.
+/// Returns the phases of these sweeps that a further view can also use. The result has no rates.
 pub fn narrowed(sweeps: &[NodeSweep], view: &View, orbit: &Orbit) -> Vec<NodeSweep> {
-    let narrow = |(sweep, (held, offset)): (&NodeSweep, (Orbit, f64))| {
-        let (tilted, step_rad) = (Tilted::new(&held), TAU / sweep.len() as f64);
+    let narrow = |(sweep, HeldOrbit { orbit: held, offset }): (&NodeSweep, HeldOrbit)| {
+        let tilted = TiltedOrbit::new(&held);
+        let step_rad = TAU / sweep.len() as f64;
         let shared = |(k, stretches): (usize, &Stretches)| {
             let known: Arcs = stretches.iter().map(|stretch| stretch.arc).collect();
-            let own = || {
+            let in_further_view = || {
                 tilted.phases_in_view(view, step_rad * (k as f64 + offset), Narrowing::default())
             };
-            still(if known.is_nowhere() { known } else { known.and(own()) })
+            without_speeds(if known.is_nowhere() { known } else { known.and(in_further_view()) })
         };
         sweep.iter().enumerate().map(shared).collect()
     };
     sweeps.iter().zip(held_orbits(orbit)).map(narrow).collect()
 }
 
-/// The orbit at each argument of perigee, and by what share of a step its longitudes are offset.
-fn held_orbits(orbit: &Orbit) -> Vec<Held> {
+/// Returns the orbit at each argument of perigee that it is averaged over, with the offset of its
+/// longitudes.
+fn held_orbits(orbit: &Orbit) -> Vec<HeldOrbit> {
     let held = |k: usize| {
         let argument_rad = TAU * (k as f64 + 0.5) / ARGUMENTS as f64;
-        (
-            Orbit { perigee_argument_rad: Some(argument_rad), ..*orbit },
-            (GOLDEN_STEP * k as f64).fract(),
-        )
+        HeldOrbit {
+            orbit: Orbit { perigee_argument_rad: Some(argument_rad), ..*orbit },
+            offset: (GOLDEN_STEP * k as f64).fract(),
+        }
     };
     match orbit.perigee_argument_rad {
-        Some(_) => vec![(*orbit, OFF_CENTRE)],
+        Some(_) => vec![HeldOrbit { orbit: *orbit, offset: OFF_CENTRE }],
         None => (0..ARGUMENTS).map(held).collect(),
     }
 }
