@@ -21,7 +21,7 @@ impl Sun {
     /// directions at the start, the middle and the end of that day.
     pub fn through_day(start: NaiveDateTime, day: f64) -> Self {
         let days = days_since_j2000(start) + day;
-        let [first, middle, last] = [0.0, 0.5, 1.0].map(|part| among_the_stars(days + part));
+        let [first, middle, last] = [0.0, 0.5, 1.0].map(|part| inertial_direction(days + part));
         let bend: Vector =
             std::array::from_fn(|axis| 2.0 * (first[axis] + last[axis]) - 4.0 * middle[axis]);
         Self {
@@ -49,7 +49,7 @@ impl Sun {
 /// - ecliptic longitude λ = 280.460° + 0.9856474° d + 1.915° sin g + 0.020° sin 2g
 /// - obliquity ε = 23.439° − 0.0000004° d
 /// - direction = (cos λ, sin λ cos ε, sin λ sin ε)
-pub fn among_the_stars(days: f64) -> Vector {
+pub fn inertial_direction(days: f64) -> Vector {
     let (sin_anomaly, cos_anomaly) = (357.528 + 0.985_600_3 * days).to_radians().sin_cos();
     let longitude_deg = 280.460 + 0.985_647_4 * days + sin_anomaly * (1.915 + 0.040 * cos_anomaly);
     let (sin, cos) = longitude_deg.to_radians().sin_cos();
@@ -65,7 +65,7 @@ mod tests {
     fn the_sun_is_where_the_textbook_has_it() {
         // Meeus, Astronomical Algorithms, example 25.b: 13h 13m 30.749s, −7° 47′ 01.74″.
         let [x, y, z] =
-            among_the_stars(days_since_j2000(crate::units::utc("1992-10-12T23:59:01").unwrap()));
+            inertial_direction(days_since_j2000(crate::units::utc("1992-10-12T23:59:01").unwrap()));
         assert!((y.atan2(x).to_degrees() + 360.0 - 198.378_12).abs() < 0.01);
         assert!((z.asin().to_degrees() + 7.783_82).abs() < 0.01);
     }

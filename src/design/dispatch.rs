@@ -29,7 +29,7 @@ impl Dispatch<'_> {
     /// The expected cost of the shipment for all the copies, with their reflights. `worth` gives
     /// the discount factor of a payment from its time.
     pub fn expected_cost(&self, problem: &Problem, worth: impl Fn(f64) -> f64) -> f64 {
-        let share = self.shipment.expected_share(problem, self.purchase.timing, worth);
+        let share = self.shipment.expected_cost_factor(problem, self.purchase.timing, worth);
         f64::from(self.purchase.copies) * self.cost(problem) * share
     }
 

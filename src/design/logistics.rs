@@ -22,7 +22,7 @@ impl GroupOption {
     /// Turns `spares` of the satellites in each plane into spares. The group becomes
     /// [`Layout::Stocked`] if it has any spares, or if some of its satellites must wait in a
     /// parking orbit. A group that is not [`Layout::Filled`] is returned as it is.
-    pub fn setting_aside(self, spares: u32, problem: &Problem) -> Self {
+    pub fn with_spares_set_aside(self, spares: u32, problem: &Problem) -> Self {
         let Layout::Filled { formations } = &self.layout else { return self };
         let drifts = |shipment: &Shipment| {
             shipment.parking(problem).is_some()

@@ -72,7 +72,7 @@ impl NamedGroup {
             )));
         }
         let option = GroupOption::new(option.candidate, option.formations().into(), &launches);
-        Ok(if self.places.is_empty() { option.setting_aside(0, problem) } else { option })
+        Ok(if self.places.is_empty() { option.with_spares_set_aside(0, problem) } else { option })
     }
 
     /// Stocks `planes` with the `shipments` of this saved group, and checks that the vehicles can

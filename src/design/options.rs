@@ -132,7 +132,7 @@ pub fn enumerate_options(
             .iter()
             .flat_map(Carrier::with_fewer_planes)
             .flat_map(|carrier| (1..=carrier.load).map(move |load| carrier.loose(candidate, load)));
-        return loads.unique().all(|option| offer(option.setting_aside(0, problem)));
+        return loads.unique().all(|option| offer(option.with_spares_set_aside(0, problem)));
     }
     let mut by_shape = HashMap::new();
     formations
@@ -148,7 +148,7 @@ pub fn enumerate_options(
                 let layout = Layout::Filled {
                     formations: other.formations().iter().map(|_| padded).collect(),
                 };
-                offer(GroupOption { layout, ..other.clone() }.setting_aside(spares, problem))
+                offer(GroupOption { layout, ..other.clone() }.with_spares_set_aside(spares, problem))
             })
         })
 }
@@ -168,7 +168,7 @@ pub fn options_of_one(
             .map(move |launches| carrying(candidate, padded, &launches));
         options
             .filter(|option| option.formations().len() == 1)
-            .map(move |option| option.setting_aside(spares, problem))
+            .map(move |option| option.with_spares_set_aside(spares, problem))
     };
     problem.entry_of(candidate).spare_choices().flat_map(with_spares).collect()
 }
@@ -189,7 +189,7 @@ pub fn cheapest_options(
         return Some(
             loads
                 .iter()
-                .map(|(load, carrier)| carrier.loose(candidate, *load).setting_aside(0, problem))
+                .map(|(load, carrier)| carrier.loose(candidate, *load).with_spares_set_aside(0, problem))
                 .collect(),
         );
     };
@@ -218,7 +218,7 @@ pub fn cheapest_options(
             ),
             _ => option,
         });
-    Some(trimmed.map(|option| option.setting_aside(spares, problem)).collect())
+    Some(trimmed.map(|option| option.with_spares_set_aside(spares, problem)).collect())
 }
 
 /// Evens out the loads of some launches, if each satellite costs the same on all of them. That is

@@ -76,7 +76,7 @@ impl Shipment {
 
     /// The shipment's expected cost with its reflights, as a multiple of the cost of one attempt.
     /// `worth` gives the discount factor of a payment from its time.
-    pub fn expected_share(
+    pub fn expected_cost_factor(
         &self,
         problem: &Problem,
         group: Timing,

@@ -92,7 +92,7 @@ impl NamedGroup {
             let formation = formation.unwrap_or(Formation::SINGLE);
             let spares = self.spares_in(problem.entry_of(candidate), formation, notes);
             GroupOption::unlaunched(candidate, formation.with_spares(spares))
-                .setting_aside(spares, problem)
+                .with_spares_set_aside(spares, problem)
         } else {
             self.option(problem, candidate)?
         };

@@ -30,6 +30,6 @@ impl Timing {
         if !self.is_launched(at_s) || problem.satellite.is_retired(self.age_s + aloft_s) {
             return 0.0;
         }
-        problem.satellite.unfailed(aloft_s)
+        problem.satellite.unfailed_share(aloft_s)
     }
 }

@@ -61,7 +61,7 @@ impl Estimator<'_> {
         only_certain: bool,
     ) -> Vec<Motion> {
         let Flying { motions, ages_s, .. } = &self.in_orbit.flying;
-        let are_given_wanted = !only_certain || self.problem.satellite.unfailed(at_s) == 1.0;
+        let are_given_wanted = !only_certain || self.problem.satellite.unfailed_share(at_s) == 1.0;
         let serving = motions
             .iter()
             .zip(ages_s)
@@ -85,7 +85,7 @@ impl Estimator<'_> {
     /// count can then be thinned after the flight.
     fn are_alike(&self, groups: &[GroupCopies], at_s: f64) -> bool {
         optimized(&self.in_orbit, groups, at_s).all(|(group, survival)| {
-            survival == self.problem.satellite.unfailed(at_s)
+            survival == self.problem.satellite.unfailed_share(at_s)
                 && !group.option.may_be_lost(self.problem)
         })
     }
@@ -97,7 +97,7 @@ impl Estimator<'_> {
             return None;
         }
         let given = self.flown_motions(&[], at_s, false).len();
-        let mut reliability = Reliability::in_orbit(given, self.problem.satellite.unfailed(at_s));
+        let mut reliability = Reliability::in_orbit(given, self.problem.satellite.unfailed_share(at_s));
         for (group, _) in optimized(&self.in_orbit, groups, at_s)
             .flat_map(|serving| std::iter::repeat_n(serving, serving.0.copies.ceil() as usize))
         {
@@ -318,7 +318,7 @@ impl Estimator<'_> {
         if !self.has_flown(groups) {
             return Count::exactly(0).into();
         }
-        let survival = share * self.problem.satellite.unfailed(at_s);
+        let survival = share * self.problem.satellite.unfailed_share(at_s);
         let thinning = if self.are_alike(groups, at_s) { survival } else { share };
         let keep = self.problem.services[target.service].paths as usize;
         self.flown_count(target, aspect, moments, groups, at_s).thinned(thinning, keep)
@@ -369,6 +369,6 @@ impl Estimator<'_> {
             count_planes,
         ));
         let keep = problem.services[target.service].paths as usize;
-        planes.thinned(share * problem.satellite.unfailed(at_s), keep)
+        planes.thinned(share * problem.satellite.unfailed_share(at_s), keep)
     }
 }

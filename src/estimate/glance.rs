@@ -14,7 +14,7 @@ use super::copies::GroupCopies;
 use super::count::Count;
 use super::estimator::{Estimator, TargetKey, key};
 use super::geometry::chain::NodeSweep;
-use super::groups::fix::{Body, DopProof};
+use super::groups::dop_proof::{Body, DopProof};
 use super::groups::phase_histogram::PhaseHistogram;
 use super::precision::Precision;
 use super::service::slack::Allowance;
@@ -147,7 +147,7 @@ impl CountedPlace {
         let given = if need == Need::NeverOut {
             let least = others.iter().map(|group| viewpoint.least(group, at_s, 0.0).shown);
             Count::exactly(
-                (least.sum::<u32>() + estimator.always_given(target, &[], at_s)) as usize,
+                (least.sum::<u32>() + estimator.most_always_usable(target, &[], at_s)) as usize,
             )
         } else {
             let counts = viewpoint.by_moment(others, at_s);

@@ -13,7 +13,7 @@ use super::count::Count;
 use super::estimator::Estimator;
 use super::geometry::chain::without_speeds;
 use super::geometry::plane::{Narrowing, TiltedOrbit};
-use super::groups::fix::{Body, DopProof};
+use super::groups::dop_proof::{Body, DopProof};
 use super::groups::formation::node_divisions;
 use super::groups::phase_histogram::PhaseHistogram;
 use super::service::slack::Allowance;
@@ -138,7 +138,7 @@ fn poses(estimator: &Estimator, &TestPoint { target, at_s, .. }: &TestPoint) -> 
         return Vec::new();
     }
     let given =
-        if problem.has_flying_satellites() { estimator.always_given(target, &[], at_s) } else { 0 };
+        if problem.has_flying_satellites() { estimator.most_always_usable(target, &[], at_s) } else { 0 };
     let pose = |(index, target): (usize, Target)| {
         let [node_rad, perigee_rad, _] = even_point(index).map(|share| TAU * share);
         Pose {
@@ -262,12 +262,12 @@ fn retain_at(
         shells.retain(|&formation| {
             holds(
                 GroupOption::unlaunched(candidate, formation.with_spares(spares))
-                    .setting_aside(spares, problem),
+                    .with_spares_set_aside(spares, problem),
                 None,
             )
         });
     } else if service.properties().is_count {
-        let given = estimator.always_given(target, &[], at_s);
+        let given = estimator.most_always_usable(target, &[], at_s);
         let state = problem.final_state(candidate);
         shells.retain(|&formation| {
             let option = GroupOption::unlaunched(candidate, formation);

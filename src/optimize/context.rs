@@ -270,7 +270,7 @@ impl<'a> Context<'a> {
         let miss = |&check: &usize| {
             let Check { service, at_s, .. } = self.model.checks[check];
             let allowance = requirements.allowance(check);
-            let slack = self.estimator.plain_miss(service, groups, at_s, allowance)?;
+            let slack = self.estimator.quick_miss(service, groups, at_s, allowance)?;
             let work_us = self.estimator.nominal_figure_us((slack.target, slack.need), groups);
             self.spend(work_us as Work);
             Some(Finding { check, slack })

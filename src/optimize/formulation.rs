@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::context::Context;
 use super::envelope::Inequality;
-use super::limit::{Bounded, Limit};
+use super::limit::{Limited, Limit};
 use super::model::{Model, Selection};
 use super::objective::Goal;
 use super::program::{Constraint, Numbers, Program};
@@ -125,7 +125,7 @@ impl Formulation {
         limits: &[Limit],
     ) {
         let problem = estimator.problem;
-        let on_planes = limits.iter().filter(|limit| limit.on == Bounded::Planes);
+        let on_planes = limits.iter().filter(|limit| limit.on == Limited::Planes);
         let Some(limit) = on_planes.min_by(|a, b| a.most.total_cmp(&b.most)) else { return };
         let mut terms = Vec::new();
         let mut users = BTreeMap::<_, Vec<_>>::new();

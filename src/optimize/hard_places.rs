@@ -56,7 +56,7 @@ impl HardPlaces {
 
     /// Returns, for each check that is due, up to `most` of the latest hard places of its service,
     /// in whichever step they were hard.
-    pub fn in_every_step(
+    pub fn dated_columns(
         &self,
         model: &Model,
         requirements: &Requirements,

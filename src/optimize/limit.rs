@@ -8,7 +8,7 @@ use crate::setting::{Naming, Setting};
 
 /// The quantity that a limit applies to.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Bounded {
+pub enum Limited {
     /// The satellites of one `[[orbit]]` entry.
     Entry(usize),
     /// The launches of one vehicle in one year of a plan.
@@ -40,13 +40,13 @@ pub enum Bounded {
 /// The range within which a design must keep one quantity.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Limit {
-    pub on: Bounded,
+    pub on: Limited,
     pub least: f64,
     pub most: f64,
 }
 
 impl Limit {
-    pub fn at_most(on: Bounded, most: f64) -> Self {
+    pub fn at_most(on: Limited, most: f64) -> Self {
         Self { on, least: f64::NEG_INFINITY, most }
     }
 
@@ -68,7 +68,7 @@ impl Limit {
     ) -> f64 {
         let unshared: f64 =
             bought.clone().map(|(column, copies)| copies * self.usage(problem, column)).sum();
-        if self.on != Bounded::Planes {
+        if self.on != Limited::Planes {
             return unshared;
         }
         let parts = bought.flat_map(|(column, _)| column.parts());
@@ -79,14 +79,14 @@ impl Limit {
     /// that it may share with other columns.
     pub fn usage(&self, problem: &Problem, column: &Column) -> f64 {
         let usage_of_part = |part: &Column| match self.on {
-            Bounded::Planes => part.option.own_planes(problem).into(),
-            Bounded::Shells => part.option.shells().into(),
-            Bounded::Crowded { least_km } => part.comes_within(problem, least_km).into(),
-            Bounded::Unflyable => (!part.can_fly(problem)).into(),
-            Bounded::Entry(entry) if entry == part.entry => part.satellites.into(),
+            Limited::Planes => part.option.own_planes(problem).into(),
+            Limited::Shells => part.option.shells().into(),
+            Limited::Crowded { least_km } => part.comes_within(problem, least_km).into(),
+            Limited::Unflyable => (!part.can_fly(problem)).into(),
+            Limited::Entry(entry) if entry == part.entry => part.satellites.into(),
             _ => part.outlays.iter().fold(0.0, |sum, outlay| sum + self.usage_by(outlay)),
         };
-        if let Bounded::Total(objective) = self.on {
+        if let Limited::Total(objective) = self.on {
             column.price(objective)
         } else {
             column.parts().map(usage_of_part).sum()
@@ -97,25 +97,25 @@ impl Limit {
     pub fn is_on_calendar(&self) -> bool {
         matches!(
             self.on,
-            Bounded::Launches { .. } | Bounded::Flights { .. } | Bounded::Spending { .. }
+            Limited::Launches { .. } | Limited::Flights { .. } | Limited::Spending { .. }
         )
     }
 
     /// Whether the limit is on planes, on shells or on the separation of satellites.
     pub fn is_on_layout(&self) -> bool {
-        matches!(self.on, Bounded::Planes | Bounded::Shells | Bounded::Crowded { .. })
+        matches!(self.on, Limited::Planes | Limited::Shells | Limited::Crowded { .. })
     }
 
     /// Returns how much of a limit on a year or a date one shipment uses. For other limits it is 0.
     pub fn usage_by(&self, outlay: &Outlay) -> f64 {
         match self.on {
-            Bounded::Launches { vehicle, year } => {
+            Limited::Launches { vehicle, year } => {
                 f64::from((Some(vehicle), year) == (outlay.vehicle, outlay.year))
             }
-            Bounded::Flights { vehicle, step } => {
+            Limited::Flights { vehicle, step } => {
                 f64::from((Some(vehicle), step) == (outlay.vehicle, outlay.step))
             }
-            Bounded::Spending { year } if year == outlay.year => outlay.cost,
+            Limited::Spending { year } if year == outlay.year => outlay.cost,
             _ => 0.0,
         }
     }
@@ -131,7 +131,7 @@ impl Limit {
         // The figure is not rounded, since a rounded limit could read as one that the design keeps.
         let most = self.most;
         match self.on {
-            Bounded::Entry(entry) => {
+            Limited::Entry(entry) => {
                 let (key, value) = match problem.entries[entry].count {
                     Some(count) => ("count", f64::from(count)),
                     None if self.most.is_finite() => ("max", self.most),
@@ -139,18 +139,18 @@ impl Limit {
                 };
                 format!("{key} = {value} of {}", problem.entries[entry].name)
             }
-            Bounded::Launches { vehicle, .. } => {
+            Limited::Launches { vehicle, .. } => {
                 format!("launches_per_year = {most} of {}", problem.vehicles[vehicle].name)
             }
-            Bounded::Flights { vehicle, .. } => {
+            Limited::Flights { vehicle, .. } => {
                 format!("the dates of {}", problem.vehicles[vehicle].name)
             }
-            Bounded::Spending { .. } => format!("budget_per_year = {most}"),
-            Bounded::Planes => format!("limits.planes = {most}"),
-            Bounded::Shells => format!("limits.shells = {most}"),
-            Bounded::Crowded { least_km } => format!("the min_separation of {least_km} km"),
-            Bounded::Unflyable => "the rules for satellites without an engine".into(),
-            Bounded::Total(objective) => {
+            Limited::Spending { .. } => format!("budget_per_year = {most}"),
+            Limited::Planes => format!("limits.planes = {most}"),
+            Limited::Shells => format!("limits.shells = {most}"),
+            Limited::Crowded { least_km } => format!("the min_separation of {least_km} km"),
+            Limited::Unflyable => "the rules for satellites without an engine".into(),
+            Limited::Total(objective) => {
                 format!("{} {most} ({})", naming.of(Setting::Budget), objective.word())
             }
         }
@@ -160,12 +160,12 @@ impl Limit {
     /// of a `count`.
     pub fn is_set_with(&self, other: &Self, problem: &Problem) -> bool {
         match (self.on, other.on) {
-            (Bounded::Launches { vehicle: first, .. }, Bounded::Launches { vehicle, .. })
-            | (Bounded::Flights { vehicle: first, .. }, Bounded::Flights { vehicle, .. }) => {
+            (Limited::Launches { vehicle: first, .. }, Limited::Launches { vehicle, .. })
+            | (Limited::Flights { vehicle: first, .. }, Limited::Flights { vehicle, .. }) => {
                 first == vehicle
             }
-            (Bounded::Spending { .. }, Bounded::Spending { .. }) => true,
-            (Bounded::Entry(first), Bounded::Entry(entry))
+            (Limited::Spending { .. }, Limited::Spending { .. }) => true,
+            (Limited::Entry(first), Limited::Entry(entry))
                 if problem.entries[first].count.is_some() =>
             {
                 first == entry
@@ -179,13 +179,13 @@ impl Limit {
 pub fn design_limits(problem: &Problem) -> Vec<Limit> {
     let DesignLimits { planes, shells, min_separation_km } = problem.limits;
     let on_whole = [
-        planes.map(|most| Limit::at_most(Bounded::Planes, most.into())),
-        shells.map(|most| Limit::at_most(Bounded::Shells, most.into())),
-        min_separation_km.map(|least_km| Limit::at_most(Bounded::Crowded { least_km }, 0.0)),
+        planes.map(|most| Limit::at_most(Limited::Planes, most.into())),
+        shells.map(|most| Limit::at_most(Limited::Shells, most.into())),
+        min_separation_km.map(|least_km| Limit::at_most(Limited::Crowded { least_km }, 0.0)),
     ];
     let mut limits: Vec<Limit> = on_whole.into_iter().flatten().collect();
     for (index, entry) in problem.entries.iter().enumerate() {
-        let on = Bounded::Entry(index);
+        let on = Limited::Entry(index);
         let (least, most) = entry.bounds();
         if least > 0 {
             limits.push(Limit { on, least: least.into(), most: f64::INFINITY });
@@ -201,16 +201,16 @@ pub fn calendar_limits(problem: &Problem, schedule: &Schedule) -> Vec<Limit> {
     let mut limits = Vec::new();
     let vehicles = || problem.vehicles.iter().enumerate();
     if problem.has_sinking() {
-        limits.push(Limit::at_most(Bounded::Unflyable, 0.0));
+        limits.push(Limit::at_most(Limited::Unflyable, 0.0));
     }
     for year in 0..=schedule.year(schedule.steps() - 1) {
         let rates = vehicles()
             .filter_map(|(vehicle, launcher)| Some((vehicle, launcher.launches_per_year?)));
         limits.extend(rates.map(|(vehicle, most)| {
-            Limit::at_most(Bounded::Launches { vehicle, year }, most.into())
+            Limit::at_most(Limited::Launches { vehicle, year }, most.into())
         }));
         if let Some(most) = problem.mission.budget_per_year {
-            limits.push(Limit::at_most(Bounded::Spending { year }, most));
+            limits.push(Limit::at_most(Limited::Spending { year }, most));
         }
     }
     for ((vehicle, launcher), step) in itertools::iproduct!(
@@ -218,7 +218,7 @@ pub fn calendar_limits(problem: &Problem, schedule: &Schedule) -> Vec<Limit> {
         0..schedule.steps()
     ) {
         let flights = launcher.dates.iter().filter(|&&date| date == schedule.dates[step]).count();
-        limits.push(Limit::at_most(Bounded::Flights { vehicle, step }, flights as f64));
+        limits.push(Limit::at_most(Limited::Flights { vehicle, step }, flights as f64));
     }
     limits
 }
@@ -236,7 +236,7 @@ pub fn most_launches_by(
     }
     let last_year = schedule.year(last);
     let of_vehicle = |index: usize| {
-        let total = |counts: &dyn Fn(Bounded) -> bool| {
+        let total = |counts: &dyn Fn(Limited) -> bool| {
             limits
                 .iter()
                 .filter(|limit| counts(limit.on))
@@ -244,11 +244,11 @@ pub fn most_launches_by(
                 .reduce(|a, b| a + b)
         };
         let by_year = total(&|on| match on {
-            Bounded::Launches { vehicle, year } => vehicle == index && year <= last_year,
+            Limited::Launches { vehicle, year } => vehicle == index && year <= last_year,
             _ => false,
         });
         let by_date = total(&|on| match on {
-            Bounded::Flights { vehicle, step } => vehicle == index && step <= last,
+            Limited::Flights { vehicle, step } => vehicle == index && step <= last,
             _ => false,
         });
         by_year.into_iter().chain(by_date).reduce(f64::min)

@@ -8,7 +8,7 @@ use super::conflict::{Conflicts, Diagnosis};
 use super::context::Context;
 use super::hard_places::{HardPlace, Mark};
 use super::heuristics::fuller_launches::on_fuller_launches;
-use super::limit::{Bounded, Limit};
+use super::limit::{Limited, Limit};
 use super::long_gaps::with_shorter_long_gaps;
 use super::master::Master;
 use super::model::{Check, Favoured, Model, Selection};
@@ -132,12 +132,12 @@ impl<'a> Optimizer<'a> {
         let model = self.model();
         let mut limits = model.limits.clone();
         let at_least_one = |Favoured { entry, .. }| Limit {
-            on: Bounded::Entry(entry),
+            on: Limited::Entry(entry),
             least: 1.0,
             most: f64::INFINITY,
         };
         limits.extend(self.favoured.map(at_least_one));
-        limits.extend(budget.map(|budget| Limit::at_most(Bounded::Total(model.objective), budget)));
+        limits.extend(budget.map(|budget| Limit::at_most(Limited::Total(model.objective), budget)));
         let checks = model.checks.iter().map(|check| self.dropped != Some(check.service)).collect();
         Requirements {
             checks,
@@ -200,7 +200,7 @@ impl<'a> Optimizer<'a> {
             if found.is_cut_by_clock { Stop::by(&self.progress().cutoff) } else { stop }
         });
         let bound = Bound::of(task.goal, &found);
-        let Some(Incumbent { design, value, revisit_share }) = found.best else {
+        let Some(Incumbent { design, value, revisit_factor }) = found.best else {
             return Ok(self.without_design(task, (bound, stop), found.roll_outs));
         };
         // Going through the ties among shells takes about as long as the proof, which the user has
@@ -256,7 +256,7 @@ impl<'a> Optimizer<'a> {
             // Ties are searched only among the roll-outs that are listed.
             has_best_margin: tied.has_best_margin && found.roll_outs == self.model().roll_outs,
             may_be_dearer: tied.may_be_dearer,
-            revisit_share,
+            revisit_factor,
         }))
     }
 
@@ -305,7 +305,7 @@ impl<'a> Optimizer<'a> {
 
     /// Records a place as hard, so that shells are tried there first. It is for models outside a
     /// plan, where a service's index is also that of its check.
-    pub fn suspect(&mut self, target: Target) {
+    pub fn record_hard_place(&mut self, target: Target) {
         let need = Need::Availability;
         let target = need.judged_at(self.estimator().problem, target);
         self.master.hard_places.record(HardPlace { check: target.service, target, need });

@@ -83,7 +83,7 @@ pub struct Designed {
     pub may_be_dearer: bool,
     /// Under a budget, the multiple of each `max_revisit` that an optimised design is shown to keep
     /// to.
-    pub revisit_share: Option<f64>,
+    pub revisit_factor: Option<f64>,
 }
 
 impl Designed {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::column::Column;
 use super::context::Context;
 use super::envelope::Inequality;
-use super::limit::{Bounded, Limit};
+use super::limit::{Limited, Limit};
 use super::model::Model;
 use super::objective::Objective;
 use super::requirements::Requirements;
@@ -56,7 +56,7 @@ pub fn undominated(
             && first.cost <= other.cost
             && rows.iter().all(|row| row.gain(a) >= row.gain(b))
     };
-    let entry_of = |on: Bounded| if let Bounded::Entry(entry) = on { Some(entry) } else { None };
+    let entry_of = |on: Limited| if let Limited::Entry(entry) = on { Some(entry) } else { None };
     let limited: HashSet<usize> =
         requirements.limits.iter().filter_map(|limit| entry_of(limit.on)).collect();
     let on_layout = requirements.limits.iter().filter(|limit| limit.is_on_layout()).collect_vec();

@@ -11,7 +11,7 @@ use super::formulation::Formulation;
 use super::hard_places::HardPlace;
 use super::inspection::{Finding, Inspection};
 use super::launch_cuts::LaunchCut;
-use super::limit::{Bounded, Limit};
+use super::limit::{Limited, Limit};
 use super::model::Selection;
 use super::objective::{Goal, Objective};
 use super::pruning;
@@ -241,7 +241,7 @@ impl Relaxation {
             formulation.require(earlier, false);
         }
         let largest =
-            Limit::at_most(Bounded::Total(Objective::Satellites), limits::SATELLITES.into());
+            Limit::at_most(Limited::Total(Objective::Satellites), limits::SATELLITES.into());
         formulation.add_limits(
             context,
             requirements.limits.iter().chain([&largest]),

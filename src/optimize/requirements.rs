@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::column::Column;
 use super::inspection::Inspection;
-use super::limit::{Bounded, Limit, most_launches_by};
+use super::limit::{Limited, Limit, most_launches_by};
 use super::model::Model;
 use super::objective::Objective;
 use crate::estimate::{Allowance, Need};
@@ -79,7 +79,7 @@ impl Requirements {
     /// the plan allows by the last step, up to `by_step`, in which a service is first due.
     pub fn limits_at_once(&self, problem: &Problem, model: &Model, by_step: usize) -> Vec<Limit> {
         let is_lasting =
-            |limit: &&Limit| limit.is_on_layout() || matches!(limit.on, Bounded::Entry(_));
+            |limit: &&Limit| limit.is_on_layout() || matches!(limit.on, Limited::Entry(_));
         let lasting = self.limits.iter().filter(is_lasting);
         let mut limits: Vec<Limit> =
             lasting.map(|limit| Limit::at_most(limit.on, limit.most)).collect();
@@ -88,7 +88,7 @@ impl Requirements {
         if let Some((schedule, step)) = model.schedule.as_ref().zip(opening) {
             let most = most_launches_by(problem, &self.limits, schedule, step);
             limits
-                .extend(most.map(|most| Limit::at_most(Bounded::Total(Objective::Launches), most)));
+                .extend(most.map(|most| Limit::at_most(Limited::Total(Objective::Launches), most)));
         }
         limits
     }
@@ -107,7 +107,7 @@ impl Requirements {
     /// Returns these requirements with a further limit on the design's total price.
     pub fn capped(&self, objective: Objective, most: f64) -> Self {
         let mut capped = self.clone();
-        capped.limits.push(Limit::at_most(Bounded::Total(objective), most));
+        capped.limits.push(Limit::at_most(Limited::Total(objective), most));
         capped
     }
 
@@ -123,13 +123,13 @@ impl Requirements {
 
     /// Returns the first limit that a design breaks, whatever the phasing of its shells. So the
     /// limits on the separation of satellites are left out.
-    pub fn broken_limit_on_layout<'c>(
+    pub fn broken_limit_ignoring_phasing<'c>(
         &self,
         problem: &Problem,
         bought: impl Iterator<Item = (&'c Column, f64)> + Clone,
     ) -> Option<&Limit> {
         let mut limits =
-            self.limits.iter().filter(|limit| !matches!(limit.on, Bounded::Crowded { .. }));
+            self.limits.iter().filter(|limit| !matches!(limit.on, Limited::Crowded { .. }));
         limits.find(|limit| !limit.is_kept_by(problem, bought.clone()))
     }
 
@@ -185,7 +185,7 @@ impl Requirements {
     /// the first of them.
     pub fn cap(&self) -> Option<(Objective, f64)> {
         let totals = self.limits.iter().filter_map(|limit| {
-            if let Bounded::Total(objective) = limit.on {
+            if let Limited::Total(objective) = limit.on {
                 Some((objective, limit.most))
             } else {
                 None

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::column::Column;
 use super::context::Context;
-use super::limit::Bounded;
+use super::limit::Limited;
 use super::master::Master;
 use super::objective::{Goal, Objective};
 use super::task::Task;
@@ -20,7 +20,7 @@ const LAYOUT_US: Work = 2;
 const PLANES_PER_US: Work = 8;
 
 /// One way to launch the shells of a layout. Its price does not depend on their phasing.
-pub struct Way {
+pub struct LaunchOption {
     /// The index of the layout in [`ShellsOfSize::layouts`].
     pub layout: usize,
     /// The index of this way among the layout's options.
@@ -32,7 +32,7 @@ pub struct Way {
 pub struct ShellsOfSize {
     pub layouts: Vec<ShellLayout>,
     /// The ways to launch the layouts: cheapest first, and at equal prices, fewest planes first.
-    pub ways: Vec<Way>,
+    pub ways: Vec<LaunchOption>,
 }
 
 /// Returns the ways to launch one shell in a candidate's orbit.
@@ -69,7 +69,7 @@ impl ShellsOfSize {
                     let column = master.context.model.priced(problem, group);
                     if is_wanted(&column) {
                         let price = column.price(master.objective());
-                        ways.push(Way { layout: layouts.len(), option, price });
+                        ways.push(LaunchOption { layout: layouts.len(), option, price });
                     }
                 }
                 if ways.len() > before {
@@ -77,14 +77,14 @@ impl ShellsOfSize {
                 }
             }
         }
-        let planes = |way: &Way| layouts[way.layout].shells[0].planes;
+        let planes = |way: &LaunchOption| layouts[way.layout].shells[0].planes;
         ways.sort_by(|a, b| a.price.total_cmp(&b.price).then(planes(a).cmp(&planes(b))));
         Self { layouts, ways }
     }
 
     /// Returns the patterns of a way's layout. For streets of coverage it starts at the middle
     /// spacing, which has most to spare.
-    pub fn patterns(&self, way: &Way) -> impl Iterator<Item = Formation> + use<'_> {
+    pub fn patterns(&self, way: &LaunchOption) -> impl Iterator<Item = Formation> + use<'_> {
         let shells = &self.layouts[way.layout].shells;
         let middle =
             shells.first().and_then(Formation::spacing_deg).map_or(0, |_| shells.len() / 2);
@@ -92,7 +92,7 @@ impl ShellsOfSize {
     }
 
     /// Returns the priced column for one pattern, launched in the given way.
-    pub fn column(&self, master: &Master, way: &Way, formation: Formation) -> Option<Column> {
+    pub fn column(&self, master: &Master, way: &LaunchOption, formation: Formation) -> Option<Column> {
         let candidate = self.layouts[way.layout].candidate;
         let option = options(master, candidate, formation).into_iter().nth(way.option)?;
         Some(master.context.model.priced(master.context.problem(), option))
@@ -106,7 +106,7 @@ pub struct ShellOffer {
     /// The sizes of shell that the limits on a total may allow.
     pub sizes: RangeInclusive<u32>,
     /// The least price per satellite that any of the shells can have.
-    least_price_each: f64,
+    least_price_per_satellite: f64,
     /// Whether a shell's value is just its number of satellites.
     is_priced_by_size: bool,
     goal: Goal,
@@ -117,14 +117,14 @@ impl ShellOffer {
         let problem = context.problem();
         let least_each = |objective| {
             let of_candidate =
-                |&candidate: &usize| context.model.least_price_each(problem, candidate, objective);
+                |&candidate: &usize| context.model.least_price_per_satellite(problem, candidate, objective);
             candidates.iter().map(of_candidate).fold(f64::INFINITY, f64::min)
         };
         let entries = || candidates.iter().map(|&candidate| problem.entry_of(candidate));
         let mut most =
             entries().filter_map(|entry| Some(entry.patterns()?.most)).max().unwrap_or(0);
         for limit in &task.requirements.limits {
-            if let Bounded::Total(objective) = limit.on {
+            if let Limited::Total(objective) = limit.on {
                 most = most.min((limit.ceiling() / least_each(objective) + 1e-9) as u32);
             }
         }
@@ -132,14 +132,14 @@ impl ShellOffer {
         let has_spares = entries().any(|entry| entry.spares.is_some());
         let fewest = if has_spares { 1 } else { task.fewest_satellites.max(1) };
         let is_priced_by_size = !has_spares && task.goal == Goal::Least(Objective::Satellites);
-        let least_price_each = match task.goal {
+        let least_price_per_satellite = match task.goal {
             Goal::Least(objective) => least_each(objective),
             Goal::Margin => 0.0,
         };
         Self {
             candidates,
             sizes: fewest..=most,
-            least_price_each,
+            least_price_per_satellite,
             is_priced_by_size,
             goal: task.goal,
         }
@@ -159,7 +159,7 @@ impl ShellOffer {
 
     /// Returns the lowest value that shells with at least this many satellites can have.
     pub fn floor(&self, satellites: u32) -> f64 {
-        let price = f64::from(satellites) * self.least_price_each;
+        let price = f64::from(satellites) * self.least_price_per_satellite;
         match self.goal {
             Goal::Margin => f64::NEG_INFINITY,
             Goal::Least(Objective::Launches) => (price - 1e-9).ceil(),

@@ -59,7 +59,7 @@ pub struct Incumbent {
     pub value: f64,
     /// Under a budget, the multiple of each `max_revisit` that optimised satellites are shown to
     /// keep to.
-    pub revisit_share: Option<f64>,
+    pub revisit_factor: Option<f64>,
 }
 
 /// Which mixes of a Walker search's shells a bound holds for.

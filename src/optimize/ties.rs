@@ -2,7 +2,7 @@
 //! launches; then one whose satellites do not collide; then the fewest planes and shells; and then
 //! the widest worst margin.
 
-use super::limit::{Bounded, Limit};
+use super::limit::{Limited, Limit};
 use super::master::Master;
 use super::model::Selection;
 use super::objective::{Goal, Objective};
@@ -14,10 +14,10 @@ use crate::orbit::COLLISION_KM;
 
 /// The features of a layout that break ties, in the order in which they decide. Each comes with the
 /// least of it that a design with a shell can have.
-const LAYOUT_ORDER: [(Bounded, f64); 3] = [
-    (Bounded::Crowded { least_km: COLLISION_KM }, 0.0),
-    (Bounded::Planes, 1.0),
-    (Bounded::Shells, 1.0),
+const LAYOUT_ORDER: [(Limited, f64); 3] = [
+    (Limited::Crowded { least_km: COLLISION_KM }, 0.0),
+    (Limited::Planes, 1.0),
+    (Limited::Shells, 1.0),
 ];
 
 /// The design that was chosen among ties, and what is proved about the choice.
@@ -112,7 +112,7 @@ fn has_choice_of_layout(master: &Master, design: &Selection) -> bool {
 fn lower_usage(
     master: &mut Master,
     task: &Task,
-    (on, least): (Bounded, f64),
+    (on, least): (Limited, f64),
     tied: &mut Tied,
 ) -> Result<Limit, Error> {
     let ends_at = master.context.work() + task.most_work / 2;

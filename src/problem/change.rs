@@ -23,7 +23,7 @@ impl Problem {
         self.simulation.duration_s = needs_s.fold(self.simulation.duration_s, f64::max);
         // Optimised satellites repeat their tracks, so a whole number of cycles gives their
         // long-run figures. Where the Sun plays a part, covering the seasons matters more.
-        let may_round_up = !self.simulation.has_own_duration
+        let may_round_up = !self.simulation.is_duration_given
             && !self.services.iter().any(|service| service.properties().depends_on_time);
         if may_round_up && let Some(cycle_s) = self.longest_optimized_cycle_s() {
             self.simulation.duration_s =
@@ -67,7 +67,7 @@ impl Problem {
         if self.clocked_orbits().all(Orbit::keeps_local_time) {
             return YEAR_S;
         }
-        (self.end_of_life_s() - self.before_window_s()).max(YEAR_S)
+        (self.mission_end_s() - self.before_window_s()).max(YEAR_S)
     }
 
     /// The length of window that one service needs. It is at least the present duration, and is
@@ -80,7 +80,7 @@ impl Problem {
             .into_iter()
             .chain(service.max_revisit_s().map(|gap_s| REVISITS * gap_s))
             .chain(service.length_limits.iter().map(|limit| limit.least_window_s()));
-        if self.simulation.has_own_duration {
+        if self.simulation.is_duration_given {
             return self.simulation.duration_s;
         }
         needs_s.fold(self.simulation.duration_s, f64::max)
@@ -94,7 +94,7 @@ impl Problem {
         let before = std::mem::replace(&mut self.candidates, candidates);
         rename_payloads(self, &before);
         self.equip_candidates();
-        self.sort_demands();
+        self.classify_demands();
         Ok(())
     }
 }

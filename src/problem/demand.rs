@@ -200,7 +200,7 @@ impl Problem {
     /// Decides how each demand is worked out. A single place that can share no satellite with
     /// another demand needs only the count of its satellites, which is exact. Every other demand
     /// needs a maximum flow.
-    pub(super) fn sort_demands(&mut self) {
+    pub(super) fn classify_demands(&mut self) {
         let Some(throughput_bps) = self.satellite.throughput_bps else { return };
         let radius_km = 1.02 * self.highest_radius_km();
         let cap_of = |service: &Service| {

@@ -57,7 +57,7 @@ pub(crate) use region::{GridPoint, GroundCell, Region};
 pub(crate) use region_sample::{EDGE_WEIGHT, merged};
 pub(crate) use requirement::Requirement;
 pub(crate) use satellite::Satellite;
-pub(crate) use service::{CONTINUOUS_STAND_IN, Service, Sharing, outage_rank};
+pub(crate) use service::{CONTINUOUS_STAND_IN, Service, Sharing, outage_score};
 pub(crate) use shortcuts::Shortcut;
 pub(crate) use sinking::OrbitState;
 pub(crate) use sizing::{LONGEST_DECAY_S, PROTECTED_KM};
@@ -111,7 +111,7 @@ pub(crate) struct SimulationSettings {
     pub start: NaiveDateTime,
     pub duration_s: f64,
     /// Whether the user has set the duration, so that it must not be fitted to the services.
-    pub has_own_duration: bool,
+    pub is_duration_given: bool,
     /// The number of trials. Without it, trials go on until the verdicts are settled or a fixed
     /// amount of work is spent.
     pub trials: Option<u32>,
@@ -307,7 +307,7 @@ impl Problem {
 
     /// The time from the mission's start at which a design without dates is judged. It is the
     /// mission's duration, or zero if there is none.
-    pub(crate) fn end_of_life_s(&self) -> f64 {
+    pub(crate) fn mission_end_s(&self) -> f64 {
         self.mission.duration_s.unwrap_or(0.0)
     }
 

@@ -37,7 +37,7 @@ pub struct Region {
     pub spacing_deg: f64,
     pub mask_deg: f64,
     /// Whether the user has chosen the spacing, so that every point of the grid counts in a mean.
-    pub has_own_spacing: bool,
+    pub is_spacing_given: bool,
     /// Whether the weights are the user's, and not areas.
     pub is_weighted: bool,
     /// The cached results of [`Self::sample`], one for each pair of its arguments.
@@ -142,7 +142,7 @@ impl Region {
         spacing_deg: Option<f64>,
         mask_deg: f64,
     ) -> Result<Self, InputError> {
-        let has_own_spacing = spacing_deg.is_some();
+        let is_spacing_given = spacing_deg.is_some();
         let bounded = |(index, part): (usize, Geometry)| {
             part.bounding_rect().map(|bounds| (index, (part, bounds)))
         };
@@ -195,7 +195,7 @@ impl Region {
             grid,
             spacing_deg,
             mask_deg,
-            has_own_spacing,
+            is_spacing_given,
             is_weighted,
             samples,
         })

@@ -122,7 +122,7 @@ impl Region {
     pub fn sample(&self, by_latitude: bool, is_flown: bool) -> Arc<[GridPoint]> {
         let area_deg2 = self.grid.len() as f64 * self.spacing_deg.powi(2);
         let most = match (by_latitude, is_flown) {
-            _ if self.has_own_spacing => usize::MAX,
+            _ if self.is_spacing_given => usize::MAX,
             (_, true) => FLOWN[usize::from(by_latitude)],
             _ if !self.has_extent() => PLACES.1,
             (true, false) => LATITUDES,
@@ -147,7 +147,7 @@ impl Region {
     /// Whether the sample that is flown past has every point of the region. Only a list of points
     /// can be flown whole.
     pub fn is_flown_whole(&self) -> bool {
-        !self.has_extent() && (self.has_own_spacing || self.grid.len() <= FLOWN[1])
+        !self.has_extent() && (self.is_spacing_given || self.grid.len() <= FLOWN[1])
     }
 
     /// The grid points that are furthest south and north, and then those furthest west and east as

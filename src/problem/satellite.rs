@@ -84,7 +84,7 @@ impl Satellite {
 
     /// The chance that a satellite which works now has not failed `later_s` from now. By the
     /// exponential distribution, it is exp(−t / mean life).
-    pub fn unfailed(&self, later_s: f64) -> f64 {
+    pub fn unfailed_share(&self, later_s: f64) -> f64 {
         self.mean_life_s.map_or(1.0, |mean_s| (-later_s / mean_s).exp())
     }
 }

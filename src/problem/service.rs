@@ -228,7 +228,7 @@ impl Service {
 /// A score for ranking services by how well they are met: log(outage) / log(allowed outage), for a
 /// `required` availability. More is better, and 1 is just met. The score is finite even if the
 /// requirement is 0 or 1.
-pub fn outage_rank(outage: f64, required: f64) -> f64 {
+pub fn outage_score(outage: f64, required: f64) -> f64 {
     let allowed = if required == 1.0 { CONTINUOUS_STAND_IN } else { 1.0 - required };
     outage.max(f64::MIN_POSITIVE).ln() / allowed.min(1.0 - CONTINUOUS_STAND_IN).ln()
 }

@@ -156,7 +156,7 @@ impl Problem {
             let upkeep_m_s = engine.change_m_s(wet_kg, retired_kg);
             Spacecraft { wet_mass_kg: Some(wet_kg), upkeep_m_s, disposal_m_s, ..bare }
         };
-        let last_launch_s = (self.end_of_life_s() - life_s).max(0.0);
+        let last_launch_s = (self.mission_end_s() - life_s).max(0.0);
         let by_date = drag.activity.launch_times_s(last_launch_s).into_iter().map(launched_at);
         by_date.fold(
             bare,

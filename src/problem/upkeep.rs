@@ -41,7 +41,7 @@ impl Problem {
 
     /// Whether any satellite can fail before the mission ends, or any launch be lost.
     pub(crate) fn has_failures(&self) -> bool {
-        self.satellite.unfailed(self.end_of_life_s()) < 1.0
+        self.satellite.unfailed_share(self.mission_end_s()) < 1.0
             || self.vehicles.iter().any(|vehicle| vehicle.reliability < 1.0)
     }
 
@@ -75,7 +75,7 @@ impl Problem {
 
     /// Whether a plan has any planes to top up, and any reason to.
     pub(crate) fn has_top_ups(&self) -> bool {
-        let has_losses = self.has_failures() || self.satellite.is_retired(self.end_of_life_s());
+        let has_losses = self.has_failures() || self.satellite.is_retired(self.mission_end_s());
         // A top-up cannot join a plane that has sunk.
         let may_refill = |candidate: &Candidate| {
             self.offers(candidate)

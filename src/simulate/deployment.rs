@@ -84,7 +84,7 @@ impl<'a> Deployment<'a> {
         };
         purchases.iter().chain(&in_orbit.groups).any(is_random)
             || problem.fixed_planes.iter().any(|plane| plane.has_random_phases())
-            || problem.satellite.unfailed(at_s) < 1.0
+            || problem.satellite.unfailed_share(at_s) < 1.0
     }
 
     /// Marks some satellites of one origin as lost at launch. `lost` counts that origin's

@@ -38,7 +38,7 @@ impl PdopShares {
 
     /// The least PDOP such that a total of `time_s` is spent at or below it, which is a quantile.
     /// Returns `None` if there is a fix for less time than that.
-    pub fn kept_for(&self, mut time_s: f64) -> Option<f64> {
+    pub fn quantile(&self, mut time_s: f64) -> Option<f64> {
         let reached = self.0.iter().position(|class_s| {
             time_s -= class_s;
             time_s <= 0.0

@@ -88,7 +88,7 @@ fn judge_at_end(
     let (progress, mut notes) = (options.progress(), Vec::new());
     let (purchases, estimator) = (design.purchases(problem, &mut notes)?, Estimator::new(problem));
     let mut report = given_report(&estimator, &purchases, notes, options);
-    if problem.satellite.is_retired(problem.end_of_life_s()) && !purchases.is_empty() {
+    if problem.satellite.is_retired(problem.mission_end_s()) && !purchases.is_empty() {
         report.note(
             "the design's satellites have reached their design_life by the end of the mission, \
              and retired",

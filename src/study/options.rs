@@ -111,7 +111,7 @@ impl Options {
                 return Err(InputError::new(cause, "make the duration several times as long"));
             }
             let simulation = &mut problem.to_mut().simulation;
-            (simulation.duration_s, simulation.has_own_duration) = (duration_s, true);
+            (simulation.duration_s, simulation.is_duration_given) = (duration_s, true);
         }
         if let Some(trials) = self.trials {
             if !(1..=limits::TRIALS).contains(&trials) {

@@ -101,7 +101,7 @@ pub const FREQUENCY_HZ: Dimension = Dimension {
 pub const RATIO_DB: Dimension =
     Dimension { example: "3 dB", notation: Notation::AnyCase, units: &[(&["dB"], 1.0)] };
 /// A receiver's figure of merit G/T.
-pub const SENSITIVITY_DB_K: Dimension = Dimension {
+pub const FIGURE_OF_MERIT_DB_K: Dimension = Dimension {
     example: "15.9 dB/K",
     notation: Notation::AnyCase,
     units: &[(&["dB/K", "dBi/K"], 1.0)],

@@ -28,7 +28,7 @@ impl<'p> Judge<'p> {
     pub fn at_end(problem: &'p Problem) -> Self {
         Self {
             problem,
-            have_planes_drifted: epoch_mismatch::have_drifted_by(problem, problem.end_of_life_s()),
+            have_planes_drifted: epoch_mismatch::have_drifted_by(problem, problem.mission_end_s()),
         }
     }
 

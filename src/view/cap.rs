@@ -33,11 +33,11 @@ pub struct LatitudeRing {
 }
 
 /// The part of a ring of latitude that lies in a site's cap. It is the longitudes Δλ, counted from
-/// the site's own, at which `supply_km` · cos Δλ ≥ `need_km`.
+/// the site's own, at which `amplitude_km` · cos Δλ ≥ `threshold_km`.
 #[derive(Clone, Copy)]
 pub struct RingCut {
-    pub need_km: f64,
-    pub supply_km: f64,
+    pub threshold_km: f64,
+    pub amplitude_km: f64,
 }
 
 impl LatitudeRing {
@@ -49,20 +49,20 @@ impl LatitudeRing {
 
 impl RingCut {
     pub fn is_empty(self) -> bool {
-        self.need_km >= self.supply_km
+        self.threshold_km >= self.amplitude_km
     }
 
     /// Whether the site sees a part of the ring, and not all of it.
     pub fn is_partial(self) -> bool {
-        self.need_km.abs() < self.supply_km
+        self.threshold_km.abs() < self.amplitude_km
     }
 
     /// Half the range of longitude that the site sees, from 0 to π.
     pub fn half_width_rad(self) -> f64 {
         match self {
             _ if self.is_empty() => 0.0,
-            _ if self.need_km <= -self.supply_km => PI,
-            _ => (self.need_km / self.supply_km).acos(),
+            _ if self.threshold_km <= -self.amplitude_km => PI,
+            _ => (self.threshold_km / self.amplitude_km).acos(),
         }
     }
 }
@@ -134,8 +134,8 @@ impl Site {
         let clearance_km =
             self.clearance(observer.pivot_range_squared(ring.radius_km, ring.z_km)).km;
         RingCut {
-            need_km: clearance_km - (ring.z_km - observer.pivot_z_km) * observer.sin_lat,
-            supply_km: ring.reach_km * observer.cos_lat,
+            threshold_km: clearance_km - (ring.z_km - observer.pivot_z_km) * observer.sin_lat,
+            amplitude_km: ring.reach_km * observer.cos_lat,
         }
     }
 
@@ -159,9 +159,9 @@ impl Site {
                 let mut widths = sin_lats;
                 for (value, clearance_km) in widths.iter_mut().zip(clearances_km) {
                     let (z_km, cos_squared) = (radius_km * *value, (1.0 - *value) * (1.0 + *value));
-                    let supply_km =
+                    let amplitude_km =
                         radius_km * at.cos_lat * cos_squared.max(LEAST_COSINE_SQUARED).sqrt();
-                    *value = (clearance_km - (z_km - at.pivot_z_km) * at.sin_lat) / supply_km;
+                    *value = (clearance_km - (z_km - at.pivot_z_km) * at.sin_lat) / amplitude_km;
                 }
                 for value in &mut widths {
                     *value = trig::acos(*value);

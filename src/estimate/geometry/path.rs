@@ -130,7 +130,7 @@ impl<'a> OrbitPath<'a> {
         {
             let spare_km = |anomaly_rad: f64| {
                 let cut = site.cut(self.ring(anomaly_rad));
-                side * cut.supply_km - cut.need_km
+                side * cut.amplitude_km - cut.threshold_km
             };
             find_roots(spare_km, from, from + PI, ELLIPSE_STEPS, |root| breaks.push(root));
         }
@@ -190,12 +190,12 @@ impl<'a> OrbitPath<'a> {
 /// longitudes, and squaring.
 fn ends_apart(ring: LatitudeRing, a: &Site, b: &Site, (sin_apart, cos_apart): (f64, f64)) -> f64 {
     let (cut_a, cut_b) = (a.cut(ring), b.cut(ring));
-    let along = cut_b.need_km * a.observer.cos_lat - cut_a.need_km * b.observer.cos_lat * cos_apart;
+    let along = cut_b.threshold_km * a.observer.cos_lat - cut_a.threshold_km * b.observer.cos_lat * cos_apart;
     // On one meridian the square would touch zero without crossing it.
     if sin_apart.abs() < ONE_MERIDIAN_RAD {
         return along;
     }
     along * along
         - (b.observer.cos_lat * sin_apart).powi(2)
-            * (cut_a.supply_km * cut_a.supply_km - cut_a.need_km * cut_a.need_km)
+            * (cut_a.amplitude_km * cut_a.amplitude_km - cut_a.threshold_km * cut_a.threshold_km)
 }

@@ -1,7 +1,7 @@
 //! The count of usable satellites of each kind of group, and proofs of its least value.
 
 pub mod continuity;
-pub mod fix;
+pub mod dop_proof;
 pub mod fixed;
 pub mod formation;
 pub mod phase_histogram;

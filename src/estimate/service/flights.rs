@@ -91,8 +91,9 @@ impl Estimator<'_> {
         if self.meter.must_give_up() {
             return None;
         }
-        let records = flight.records(deployments, motions)?;
-        if self.meter.must_give_up() { None } else { Some(records) }
+        // A flight that the cutoff ends must reach the meter too, or it would be kept as a miss.
+        let records = flight.records(deployments, motions);
+        if self.meter.must_give_up() { None } else { records }
     }
 
     /// Returns how long a sketch of a service is flown for.
@@ -190,5 +191,30 @@ impl Estimator<'_> {
     pub fn sketched_longest_s(&self, service: usize, groups: &[GroupCopies], at_s: f64) -> f64 {
         let asked = (Target { service, point: None }, Statistic::Longest);
         self.flown_length(Precision::Sketch, asked, groups, at_s).judged.value
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::cutoff::Cutoff;
+    use crate::problem::Problem;
+
+    /// The flight takes seconds, so the cutoff comes in the middle of it.
+    #[test]
+    fn a_flight_that_the_cutoff_ends_is_no_result() {
+        let problem = Problem::from_toml(
+            "orbit = [{ name = 'o', altitude = '500 km', inclination = 50, flying = 2000 }]
+            stations.site = { lat = 40, lon = 0 }\nsimulation.duration = '1 yr'
+            service = [{ stations = 'site', swath = '100 km', max_median_revisit = '1 h' }]",
+        )
+        .unwrap();
+        let estimator = Estimator::new(&problem);
+        let median = (Target { service: 0, point: None }, Statistic::Median);
+        let cutoff = Cutoff::default().within(Duration::from_millis(100));
+        let fly = || estimator.flown_length(Precision::Fine, median, &[], 0.0);
+        assert!(estimator.meter.before(&cutoff, fly).is_none());
     }
 }

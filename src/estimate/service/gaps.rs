@@ -29,7 +29,7 @@ impl Estimator<'_> {
             self.measure(&spots, groups, at_s);
             let spots: Vec<Continuity> =
                 spots.par_iter().map(|&target| prover.at_point(target)).collect();
-            worst_of(&spots).unwrap_or_else(|| {
+            worst_loss(&spots).unwrap_or_else(|| {
                 region.map_or(Continuity::Shown, |region| prover.over_areas(region, 1.0))
             })
         })
@@ -83,7 +83,7 @@ impl Estimator<'_> {
 
     /// Returns an upper bound on how many are always usable, of the satellites that fly already and
     /// of some optimised ones.
-    pub fn always_given(&self, target: Target, optimized: &[GroupCopies], at_s: f64) -> u32 {
+    pub fn most_always_usable(&self, target: Target, optimized: &[GroupCopies], at_s: f64) -> u32 {
         let groups = GroupCopies::of(&self.in_orbit.groups);
         self.fixed_least(target, optimized, at_s)
             + self.prover(target.service, &groups, at_s, &[]).of_groups(target, 0.0).possible
@@ -91,7 +91,7 @@ impl Estimator<'_> {
 }
 
 /// Returns the first gap, or else the first unsettled outcome. It is `None` if all are proved.
-fn worst_of(outcomes: &[Continuity]) -> Option<Continuity> {
+fn worst_loss(outcomes: &[Continuity]) -> Option<Continuity> {
     let gap = outcomes.iter().find(|outcome| matches!(outcome, Continuity::Gap(_)));
     gap.or_else(|| outcomes.iter().find(|outcome| **outcome != Continuity::Shown)).copied()
 }

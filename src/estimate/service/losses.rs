@@ -105,13 +105,13 @@ impl Estimator<'_> {
                 [&rest[..], &[GroupCopies { copies, ..group.reduced_to(remnant) }]].concat()
             })
         });
-        self.worst_of(&ways.collect_vec(), groups, target, at_s).map(|(_, outage)| outage)
+        self.worst_loss(&ways.collect_vec(), groups, target, at_s).map(|(_, outage)| outage)
     }
 
     /// Returns the index of the damaged design in `ways` that leaves a service the highest outage,
     /// and that outage. `whole` is the undamaged design, and `target` is the likeliest place for
     /// the outage.
-    pub fn worst_of(
+    pub fn worst_loss(
         &self,
         ways: &[Vec<GroupCopies>],
         whole: &[GroupCopies],

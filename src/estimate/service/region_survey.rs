@@ -192,7 +192,7 @@ impl RegionSurvey<'_> {
 
     /// Returns the worst of a few places of a large grid, with its figure, if that is above
     /// `limit`.
-    pub fn plain_miss(&self, limit: f64) -> Option<(Target, f64)> {
+    pub fn quick_miss(&self, limit: f64) -> Option<(Target, f64)> {
         if limit.is_infinite()
             || !self.is_thinned()
             || self.is_sampled()

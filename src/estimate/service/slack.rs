@@ -124,7 +124,7 @@ impl Estimator<'_> {
 
     /// Returns a place where the availability is missed, if a quick look at a few places of a large
     /// region finds one.
-    pub fn plain_miss(
+    pub fn quick_miss(
         &self,
         service: usize,
         groups: &[GroupCopies],
@@ -136,7 +136,7 @@ impl Estimator<'_> {
             return None;
         }
         let survey = self.survey((service, need), groups, at_s)?;
-        let (target, figure) = survey.plain_miss(allowance.outage)?;
+        let (target, figure) = survey.quick_miss(allowance.outage)?;
         Some(self.slack_of((target, need), figure, groups, at_s, allowance))
     }
 

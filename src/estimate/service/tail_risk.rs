@@ -32,7 +32,7 @@ impl Estimator<'_> {
     ) -> f64 {
         let problem = self.problem;
         let service = &self.problem.services[target.service];
-        let is_mortal = problem.satellite.unfailed(at_s) < 1.0;
+        let is_mortal = problem.satellite.unfailed_share(at_s) < 1.0;
         if !is_mortal && !groups.iter().any(|group| group.option.may_be_lost(problem)) {
             return 0.0;
         }
@@ -90,7 +90,7 @@ impl Estimator<'_> {
             )
         });
         let fixed =
-            (self.in_orbit.fixed_satellites(at_s) as f64, self.problem.satellite.unfailed(at_s));
+            (self.in_orbit.fixed_satellites(at_s) as f64, self.problem.satellite.unfailed_share(at_s));
         let serving = groups.chain([fixed]).filter(|(_, survival)| *survival > 0.0);
         let (all, working) = serving.fold((0.0, 0.0), |(all, working), (size, survival)| {
             (all + size, working + size * survival)

@@ -75,7 +75,7 @@ impl Estimator<'_> {
             )];
         };
         let survey = RegionSurvey { floor, ..survey };
-        survey.plain_miss(limit).map_or_else(|| survey.worst(limit).peaks, |miss| vec![miss])
+        survey.quick_miss(limit).map_or_else(|| survey.worst(limit).peaks, |miss| vec![miss])
     }
 
     /// Returns the places where a design is likeliest to be worst after a loss, or `None` where

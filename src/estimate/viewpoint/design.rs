@@ -104,7 +104,7 @@ impl Viewpoint<'_> {
 
     /// Returns the count of only the groups that are placed at random, among `groups` and those in
     /// orbit already, at a random one of the instants that the Sun leaves open.
-    pub fn by_chance(&mut self, groups: &[GroupCopies], at_s: f64) -> Count {
+    pub fn random_groups(&mut self, groups: &[GroupCopies], at_s: f64) -> Count {
         let counts = self.with_chance_groups(Count::exactly(0).into(), groups, at_s, 1.0);
         self.moments
             .as_ref()

@@ -192,7 +192,7 @@ impl<'a> Master<'a> {
     ) -> Result<(), Error> {
         let task = Task { most_work, ..self.task.clone() };
         match self.solve(task, self.best().cloned(), vec![Box::new(source)])?.best {
-            Some(best) => self.accept(best.design.into(), best.value, best.revisit_share),
+            Some(best) => self.accept(best.design.into(), best.value, best.revisit_factor),
             None => Ok(()),
         }
     }

@@ -114,7 +114,7 @@ impl Master<'_> {
         &mut self,
         proposal: Proposal,
         value: f64,
-        revisit_share: Option<f64>,
+        revisit_factor: Option<f64>,
     ) -> Result<(), Error> {
         if value > self.best_value() {
             return Ok(());
@@ -130,7 +130,7 @@ impl Master<'_> {
         self.task
             .guard_bound(if model.is_large_mix(problem, &design) { floor } else { bound }, value)?;
         self.standing.bound = bound.min(value);
-        self.standing.best = Some(Incumbent { design, value, revisit_share });
+        self.standing.best = Some(Incumbent { design, value, revisit_factor });
         Ok(())
     }
 }

@@ -72,7 +72,7 @@ impl Model {
         objective: Objective,
         cutoff: &Cutoff,
     ) -> Result<Self, InputError> {
-        let at_s = problem.end_of_life_s();
+        let at_s = problem.mission_end_s();
         if let Some(life_s) = problem.satellite.design_life_s
             && problem.satellite.is_retired(at_s)
         {

@@ -37,13 +37,13 @@ impl Model {
             schedule: Some(schedule),
         };
         model.columns =
-            model.in_every_step(problem, &undated, cutoff).ok_or_else(too_many_choices)?;
+            model.dated_columns(problem, &undated, cutoff).ok_or_else(too_many_choices)?;
         Ok(Self { listed: model.columns.len(), ..model })
     }
 
     /// Returns the listed ways to date some columns in a plan, in the order of their last launches.
     /// `None` if there are too many, or if the model is not a plan's.
-    pub fn in_every_step(
+    pub fn dated_columns(
         &self,
         problem: &Problem,
         undated: &[Column],
@@ -91,7 +91,7 @@ impl Model {
     /// Returns one listed column for each group of a single formation that a plan's problem gives:
     /// the one that is launched whole in the first step. The patterns of Walker searches are left
     /// out.
-    pub fn undated_shells(&self) -> impl Iterator<Item = &Column> {
+    pub fn first_step_shells(&self) -> impl Iterator<Item = &Column> {
         self.columns[..self.listed].iter().filter(|column| {
             !column.is_searched
                 && column.option.formations().len() == 1

@@ -22,7 +22,7 @@ impl Model {
     fn present_cost(&self, problem: &Problem, column: &Column) -> f64 {
         let expected = |(outlay, shipment): (&Outlay, &Shipment)| {
             let discount = |at_s: f64| problem.mission.discount(at_s);
-            outlay.cost * shipment.expected_share(problem, column.timing, discount)
+            outlay.cost * shipment.expected_cost_factor(problem, column.timing, discount)
         };
         let cost = match column.outlays[..] {
             [] => column.cost,
@@ -50,7 +50,7 @@ impl Model {
 
     /// Returns the least share of its price that a launch counts for. That is the discount factor
     /// of a plan's last step if the objective is cost, and otherwise 1.
-    pub fn latest_share(&self, problem: &Problem, objective: Objective) -> f64 {
+    pub fn least_discount_factor(&self, problem: &Problem, objective: Objective) -> f64 {
         match &self.schedule {
             Some(schedule) if objective == Objective::Cost => {
                 problem.mission.discount(schedule.elapsed_s(schedule.steps() - 1))
@@ -62,7 +62,7 @@ impl Model {
     /// Returns the least that one satellite of a candidate can add to the price, which is when it
     /// has one seat on a full launch. It is infinite if the candidate breaks a rule or no vehicle
     /// reaches it.
-    pub fn least_price_each(
+    pub fn least_price_per_satellite(
         &self,
         problem: &Problem,
         candidate: usize,

@@ -92,7 +92,7 @@ fn offers_and_needs(
     offers.extend(
         context.estimator.meter.before(&context.cutoff, || listed_offers(context, test_points))?,
     );
-    offers.retain(|offer| model.least_price_each(problem, offer.candidate, *objective).is_finite());
+    offers.retain(|offer| model.least_price_per_satellite(problem, offer.candidate, *objective).is_finite());
     let need = |(place, test_point): (usize, &TestPoint)| PlaceNeed {
         place,
         service: test_point.target.service,
@@ -192,7 +192,7 @@ fn mean_count_needed(context: &Context, test_point: &TestPoint, allowed: f64) ->
     let problem = context.problem();
     let at_s = context.model.checks[test_point.check].at_s;
     let paths = problem.services[test_point.target.service].paths as usize;
-    let survival = problem.satellite.unfailed(at_s);
+    let survival = problem.satellite.unfailed_share(at_s);
     let given = context.estimator.viewpoint(test_point.target, Aspect::Served).design(&[], at_s);
     let missing: f64 =
         (0..paths).map(|usable| (paths - usable) as f64 * given.share_of(usable)).sum();

@@ -5,7 +5,7 @@
 use super::family::{Member, TrackFamily, TrackSlot};
 use super::task::PlacementTask;
 use crate::limits;
-use crate::optimize::limit::Bounded;
+use crate::optimize::limit::Limited;
 use crate::optimize::model::Model;
 use crate::optimize::objective::Objective;
 use crate::problem::{Problem, Vehicle};
@@ -96,16 +96,16 @@ impl CostModel {
         for limit in &task.requirements.limits {
             let most = (limit.ceiling() - limit.total(problem, model.bought(&task.base))) as usize;
             match limit.on {
-                Bounded::Entry(entry) if problem.entries[entry].is_optimized() => {
+                Limited::Entry(entry) if problem.entries[entry].is_optimized() => {
                     cost_model.counts[entry] = (
                         cost_model.counts[entry].0.max(limit.least as usize),
                         cost_model.counts[entry].1.min(most),
                     );
                 }
-                Bounded::Total(Objective::Satellites) => {
+                Limited::Total(Objective::Satellites) => {
                     cost_model.most_satellites = cost_model.most_satellites.min(most)
                 }
-                Bounded::Planes => cost_model.most_planes = cost_model.most_planes.min(most),
+                Limited::Planes => cost_model.most_planes = cost_model.most_planes.min(most),
                 _ => {}
             }
         }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use crate::error::Error;
 use crate::limits;
 use crate::optimize::context::Context;
-use crate::optimize::limit::{Bounded, Limit};
+use crate::optimize::limit::{Limited, Limit};
 use crate::optimize::objective::Objective;
 use crate::optimize::program::{Constraint, Effort, Numbers, Program};
 use crate::optimize::tuning::Work;
@@ -133,8 +133,8 @@ impl Covering<'_> {
         }
         for limit in self.limits {
             let usage = |item: &Item| match limit.on {
-                Bounded::Entry(entry) => (item.entry == Some(entry)).into(),
-                Bounded::Total(objective) => item.price(objective),
+                Limited::Entry(entry) => (item.entry == Some(entry)).into(),
+                Limited::Total(objective) => item.price(objective),
                 _ => 0.0,
             };
             let terms = items.iter().map(usage).enumerate().filter(|term| term.1 != 0.0).collect();

@@ -14,7 +14,7 @@ use crate::estimate::{Aspect, Depth, Estimator, GroupCopies};
 use crate::optimize::column::Column;
 use crate::optimize::context::Context;
 use crate::optimize::inspection::Inspection;
-use crate::optimize::limit::Bounded;
+use crate::optimize::limit::Limited;
 use crate::optimize::master::{Master, Proposal};
 use crate::optimize::objective::Objective;
 use crate::optimize::requirements::Requirements;
@@ -80,7 +80,7 @@ fn most_promising(context: &Context, task: &PlacementTask) -> Vec<Vec<usize>> {
             context.estimator.viewpoint(target, Aspect::Served).chance_at_most(candidate)
         });
         chances.fold(1.0, f64::min)
-            / context.model.least_price_each(problem, candidate, task.objective)
+            / context.model.least_price_per_satellite(problem, candidate, task.objective)
     };
     let rated =
         families.into_iter().map(|family| (family.iter().map(worth).fold(0.0, f64::max), family));
@@ -124,7 +124,7 @@ impl Placer {
     pub fn budget(&self, context: &Context) -> f64 {
         let PlacementTask { requirements, objective, base, .. } = &self.task;
         let totals =
-            requirements.limits.iter().filter(|limit| limit.on == Bounded::Total(*objective));
+            requirements.limits.iter().filter(|limit| limit.on == Limited::Total(*objective));
         // The cost model charges a little for seats even where only launches count.
         let seats = if *objective == Objective::Launches { 0.5 } else { 0.0 };
         totals.map(|limit| limit.ceiling() + seats).fold(f64::INFINITY, f64::min)

@@ -104,8 +104,8 @@ impl TestPoint {
             .map(|vehicle| vehicle.reliability)
             .reduce(f64::max)
             .unwrap_or(1.0);
-        let survival = reliability * problem.satellite.unfailed(check.at_s);
-        let others = estimator.viewpoint(target, Aspect::Served).by_chance(base, check.at_s);
+        let survival = reliability * problem.satellite.unfailed_share(check.at_s);
+        let others = estimator.viewpoint(target, Aspect::Served).random_groups(base, check.at_s);
         let outage = |usable: usize| {
             service
                 .outage(&others.and(&Count::exactly(usable).thinned(survival, paths), paths).share)

@@ -126,8 +126,8 @@ impl WidestPlacement {
             // The test points know nothing of the lengths of outages.
             level = level.min(margin_of(master, &design));
         }
-        let revisit_share = self.is_elastic.then(|| 1.0 / (1.0 + level.max(LOWEST_LEVEL)));
-        master.accept(design, -level, revisit_share)
+        let revisit_factor = self.is_elastic.then(|| 1.0 / (1.0 + level.max(LOWEST_LEVEL)));
+        master.accept(design, -level, revisit_factor)
     }
 }
 

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use crate::error::Error;
 use crate::limits;
 use crate::optimize::demand_cuts::DemandCuts;
-use crate::optimize::limit::{Bounded, Limit};
+use crate::optimize::limit::{Limited, Limit};
 use crate::optimize::master::Master;
 use crate::optimize::program::{Constraint, Effort, Ending, Numbers, Program};
 use crate::optimize::tuning::Work;
@@ -41,7 +41,7 @@ pub fn demand_bound(master: &Master, check: usize) -> Result<Option<DemandBound>
     let problem = master.context.problem();
     let wanted = &master.task.requirements;
     let price_each =
-        |candidate: usize| context.model.least_price_each(problem, candidate, master.objective());
+        |candidate: usize| context.model.least_price_per_satellite(problem, candidate, master.objective());
     let is_offered = |&candidate: &usize| {
         problem.offers(&problem.candidates[candidate]) && price_each(candidate).is_finite()
     };
@@ -58,7 +58,7 @@ pub fn demand_bound(master: &Master, check: usize) -> Result<Option<DemandBound>
     // In a plan, satellites may be launched just before they are needed.
     let age_s =
         if context.model.schedule.is_some() { 0.0 } else { context.model.checks[check].at_s };
-    let working = problem.satellite.unfailed(age_s);
+    let working = problem.satellite.unfailed_share(age_s);
     let mut in_program = 0;
     let mut bound = None;
     for _ in 0..MOST_ROUNDS {
@@ -82,7 +82,7 @@ pub fn demand_bound(master: &Master, check: usize) -> Result<Option<DemandBound>
                 answer.reduced_costs.get(index).map_or(0.0, |cost| cost / price_each(candidate));
             CandidatePart { candidate, price: counts[index] * price_each(candidate), too_dear }
         };
-        let price = answer.bound * context.model.latest_share(problem, master.objective());
+        let price = answer.bound * context.model.least_discount_factor(problem, master.objective());
         bound =
             Some(DemandBound { price, parts: candidates.iter().enumerate().map(part).collect() });
         let used = candidates.iter().zip(&counts).filter(|(_, count)| **count > 0.0);
@@ -104,7 +104,7 @@ fn add_entry_limits(
 ) {
     for limit in limits {
         let is_limited =
-            |&candidate: &usize| limit.on == Bounded::Entry(problem.candidates[candidate].entry);
+            |&candidate: &usize| limit.on == Limited::Entry(problem.candidates[candidate].entry);
         let terms =
             candidates.iter().positions(is_limited).map(|variable| (variable, 1.0)).collect_vec();
         if !terms.is_empty() {

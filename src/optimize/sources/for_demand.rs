@@ -17,7 +17,7 @@ use crate::estimate::Precision;
 use crate::limits;
 use crate::optimize::column::Column;
 use crate::optimize::context::Context;
-use crate::optimize::limit::Bounded;
+use crate::optimize::limit::Limited;
 use crate::optimize::master::{Master, Proposal, Source, Sources, Turn};
 use crate::optimize::model::{Check, Selection};
 use crate::optimize::objective::Goal;
@@ -84,7 +84,7 @@ pub fn demand_checks<'c>(context: &'c Context, task: &'c Task) -> impl Iterator<
 }
 
 /// The tightest upper limit on a quantity, or `u32::MAX` if it has none.
-fn limit_on(master: &Master, on: Bounded) -> f64 {
+fn limit_on(master: &Master, on: Limited) -> f64 {
     let limits = master.task.requirements.limits.iter().filter(|limit| limit.on == on);
     limits.map(|limit| limit.most).fold(f64::from(u32::MAX), f64::min)
 }
@@ -136,7 +136,7 @@ impl ForDemand {
         let problem = master.context.problem();
         let mut design = Proposal::from(self.base.clone().unwrap_or_default());
         for &(candidate, share) in shares {
-            let price_each = model.least_price_each(problem, candidate, master.objective());
+            let price_each = model.least_price_per_satellite(problem, candidate, master.objective());
             let satellites = (share * price / price_each + 1e-6).min(MOST_SATELLITES);
             let Some(patterns) = problem.entry_of(candidate).patterns() else {
                 let copies = |column: usize| {
@@ -147,7 +147,7 @@ impl ForDemand {
                 continue;
             };
             let shells = (satellites / f64::from(patterns.most)).ceil().max(1.0);
-            let planes = (share * limit_on(master, Bounded::Planes) / shells).max(1.0);
+            let planes = (share * limit_on(master, Limited::Planes) / shells).max(1.0);
             let shell =
                 even_shell(master, candidate, [(satellites / shells) as u32, planes as u32]);
             let dated = |column: Column| match model.schedule {
@@ -200,7 +200,7 @@ impl ForDemand {
         let problem = master.context.problem();
         let objective = master.objective();
         let price_each = |&(candidate, _): &(usize, f64)| {
-            master.context.model.least_price_each(problem, candidate, objective)
+            master.context.model.least_price_per_satellite(problem, candidate, objective)
         };
         let one_satellite = guess.shares.iter().map(price_each).fold(f64::INFINITY, f64::min);
         let mut too_little = 0.0;
@@ -289,7 +289,7 @@ impl ForDemand {
         let most = if master.task.is_single_shell {
             1
         } else {
-            limit_on(master, Bounded::Shells) as usize
+            limit_on(master, Limited::Shells) as usize
         };
         let whole: f64 = parts.iter().map(|part| part.price).sum();
         let large = parts.iter().take(most.min(MOST_ORBITS)).enumerate();

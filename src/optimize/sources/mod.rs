@@ -44,7 +44,7 @@ use crate::problem::{GroupKind, Shortcut};
 pub fn search(master: &mut Master, task: Task, start: Option<Selection>) -> Result<Found, Error> {
     if task.goal != Goal::Margin
         && Shortcut::RuleOutBySun.is_on()
-        && let Some((place, _)) = too_dark(master, &task.requirements)
+        && let Some((place, _)) = darkest_failing_place(master, &task.requirements)
     {
         master.hard_places.record(place);
         return Ok(Found::INFEASIBLE);
@@ -90,7 +90,7 @@ fn incumbent(master: &Master, task: &Task, design: Selection) -> Incumbent {
             -requirements.margin_in(&context.inspect(&design, requirements, Depth::Thorough))
         }
     };
-    Incumbent { design, value, revisit_share: None }
+    Incumbent { design, value, revisit_factor: None }
 }
 
 /// Rounds a solver's bound up to a whole number, if the objective counts satellites or launches.
@@ -101,7 +101,7 @@ fn rounded_bound(bound: f64, objective: Objective) -> f64 {
 
 /// The darkest place at which the limits on the Sun alone cause more outage than is allowed, if
 /// there is one, and that outage.
-pub fn too_dark(master: &Master, requirements: &Requirements) -> Option<(HardPlace, f64)> {
+pub fn darkest_failing_place(master: &Master, requirements: &Requirements) -> Option<(HardPlace, f64)> {
     let context = &master.context;
     let in_time = requirements.due().take_while(|_| !context.cutoff.has_come());
     let dark = in_time.filter_map(|check| {

@@ -13,7 +13,7 @@ use crate::design::options_of_one;
 use crate::error::Error;
 use crate::estimate::Estimator;
 use crate::optimize::context::Context;
-use crate::optimize::limit::{Bounded, Limit};
+use crate::optimize::limit::{Limited, Limit};
 use crate::optimize::master::{Master, Source, Turn};
 use crate::optimize::model::Selection;
 use crate::optimize::objective::Goal;
@@ -38,7 +38,7 @@ pub fn optimized_candidates(context: &Context) -> Vec<usize> {
         let entry = problem.entry_of(candidate);
         entry.is_optimized()
             && entry.is_on_offer()
-            && model.least_price_each(problem, candidate, model.objective).is_finite()
+            && model.least_price_per_satellite(problem, candidate, model.objective).is_finite()
     };
     (0..problem.candidates.len()).filter(is_offered).collect()
 }
@@ -135,7 +135,7 @@ impl Placements {
             || options.any(|option| {
                 let one = model.priced(problem, option);
                 let taken = |limit: &Limit| {
-                    if limit.on == Bounded::Total(master.objective()) { others } else { 0.0 }
+                    if limit.on == Limited::Total(master.objective()) { others } else { 0.0 }
                 };
                 master
                     .task
@@ -171,7 +171,7 @@ impl Placements {
         let allowance = TUNING.placing_apart.of(master.task.allowance) / parts.len() as Work;
         // A part of the design cannot have more of an entry than the whole may, and need have none.
         let of_entries =
-            requirements.limits.iter().filter(|limit| matches!(limit.on, Bounded::Entry(_)));
+            requirements.limits.iter().filter(|limit| matches!(limit.on, Limited::Entry(_)));
         let limits = of_entries.map(|limit| Limit::at_most(limit.on, limit.most)).collect_vec();
         for part in parts {
             let checks =
@@ -241,7 +241,7 @@ impl Placements {
             .iter()
             .flatten()
             .map(|&(column, _)| at_once.context.model.columns[column].clone());
-        let dated = model.in_every_step(problem, &undated.collect_vec(), &master.context.cutoff);
+        let dated = model.dated_columns(problem, &undated.collect_vec(), &master.context.cutoff);
         for column in dated.into_iter().flatten() {
             master.context.model.include(column);
         }
@@ -297,7 +297,7 @@ fn required_groups(master: &mut Master) -> Result<Found, Error> {
     let problem = master.context.problem();
     let requirements = &master.task.requirements;
     let is_of_others = |limit: &&Limit| match limit.on {
-        Bounded::Entry(entry) => !problem.entries[entry].is_optimized(),
+        Limited::Entry(entry) => !problem.entries[entry].is_optimized(),
         _ => false,
     };
     let limits = requirements.limits.iter().filter(is_of_others).copied().collect();

@@ -173,7 +173,7 @@ impl PlanShells {
         let Context { estimator, model, cutoff, .. } = &mut master.context;
         let distinct = shells.iter().unique_by(|shell| &shell.option).cloned().collect_vec();
         for column in
-            model.in_every_step(estimator.problem, &distinct, cutoff).into_iter().flatten()
+            model.dated_columns(estimator.problem, &distinct, cutoff).into_iter().flatten()
         {
             self.columns.push(model.include(column));
         }
@@ -226,7 +226,7 @@ fn questions(context: &Context, schedule: &Schedule, requirements: &Requirements
             // A share exp(−t / mean life) of the satellites works at the age t.
             let age_s =
                 satellite.mean_life_s.map_or(0.0, |mean_s| -mean_s * fill.ln()).min(oldest_s);
-            Question { age_s, fill: Some(satellite.unfailed(age_s)), ..lasting }
+            Question { age_s, fill: Some(satellite.unfailed_share(age_s)), ..lasting }
         }));
     }
     questions.push(lasting);

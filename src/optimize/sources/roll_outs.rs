@@ -29,7 +29,7 @@ pub struct OrderedRollOuts {
 
 impl OrderedRollOuts {
     pub fn new(model: &Model, objective: Objective) -> Self {
-        let given = model.undated_shells().filter(|column| column.option.shipments.len() > 1);
+        let given = model.first_step_shells().filter(|column| column.option.shipments.len() > 1);
         let cheapest = given
             .k_smallest_by(MOST_ALONE, |a, b| a.price(objective).total_cmp(&b.price(objective)));
         let alone = cheapest.map(|column| (column.clone(), Thoroughness::Quick)).collect();
@@ -47,7 +47,7 @@ impl OrderedRollOuts {
         let context = &master.context;
         let requirements = &master.task.requirements;
         let least_price = shell.price(master.objective())
-            * context.model.latest_share(context.problem(), master.objective());
+            * context.model.least_discount_factor(context.problem(), master.objective());
         let is_allowed = requirements
             .limits
             .iter()

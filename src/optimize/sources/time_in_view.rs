@@ -68,7 +68,7 @@ impl TimeInView {
         }
         let is_offered = |&candidate: &usize| {
             problem.entry_of(candidate).is_on_offer()
-                && context.model.least_price_each(problem, candidate, objective).is_finite()
+                && context.model.least_price_per_satellite(problem, candidate, objective).is_finite()
         };
         let candidates = (0..problem.candidates.len()).filter(is_offered).collect_vec();
         let is_linear = |place: &HardPlace| {
@@ -144,7 +144,7 @@ impl TimeInView {
         let lacking: f64 = (1..=service.paths as usize).map(|path| given.short_of(path)).sum();
         let forgiven = if place.need == Need::Availability { allowance.outage } else { 0.0 };
         let surest = problem.vehicles.iter().map(|vehicle| vehicle.reliability).reduce(f64::max);
-        let working = surest.unwrap_or(1.0) * problem.satellite.unfailed(at_s);
+        let working = surest.unwrap_or(1.0) * problem.satellite.unfailed_share(at_s);
         let gain = |&candidate: &usize| {
             let serving = if is_bounded_by_masks(problem, candidate, &place) {
                 viewpoint.chance_at_most(candidate)
@@ -173,7 +173,7 @@ impl TimeInView {
             .before(&context.cutoff, || self.places.par_iter().map(row).collect::<Vec<_>>());
         let mut program = Program::default();
         for &candidate in &self.candidates {
-            let price = context.model.least_price_each(context.problem(), candidate, objective);
+            let price = context.model.least_price_per_satellite(context.problem(), candidate, objective);
             program.add_variable(price, crate::limits::SATELLITES.into(), Numbers::Fractional);
         }
         for (gains, least) in rows.into_iter().flatten().filter(|(_, least)| *least > 0.0) {

@@ -15,7 +15,7 @@ use crate::optimize::column::Column;
 use crate::optimize::context::Context;
 use crate::optimize::heuristics::staging::Staging;
 use crate::optimize::heuristics::top_ups::{can_be_topped_up, top_up};
-use crate::optimize::limit::Bounded;
+use crate::optimize::limit::Limited;
 use crate::optimize::master::{Master, Source, Turn};
 use crate::optimize::model::Selection;
 use crate::optimize::requirements::Requirements;
@@ -108,7 +108,7 @@ fn with_free_upkeep(master: &mut Master, fill: f64, gap: f64) -> Result<Found, E
     // Top-ups count towards the satellites that an entry must have.
     let mut requirements = master.task.requirements.clone();
     for limit in &mut requirements.limits {
-        if matches!(limit.on, Bounded::Entry(entry) if problem.entries[entry].spares.is_some()) {
+        if matches!(limit.on, Limited::Entry(entry) if problem.entries[entry].spares.is_some()) {
             limit.least = limit.least.min(1.0);
         }
     }

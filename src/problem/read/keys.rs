@@ -5,7 +5,7 @@
 //! tables.
 
 use ValueKind::{
-    Date, Either, Flag, List, Measured, Named, Pair, Ranged, Several, Stretch, Table, Text, Word,
+    Date, Either, Flag, List, Measured, Named, Pair, Ranged, Several, Interval, Table, Text, Word,
 };
 
 use super::measure::{self, Measure, angle, length, time, whole};
@@ -24,7 +24,7 @@ use crate::limits;
 use crate::time::DAY_S;
 use crate::units::{
     AREA_M2, DATA_BYTES, DATA_RATE_BIT_S, FREQUENCY_HZ, MASS_KG, POWER_DBW, RAIN_MM_H, RATIO_DB,
-    SENSITIVITY_DB_K, SMALL_ANGLE_URAD, SPECIFIC_IMPULSE_S,
+    FIGURE_OF_MERIT_DB_K, SMALL_ANGLE_URAD, SPECIFIC_IMPULSE_S,
 };
 
 /// One key of a table in the problem file.
@@ -59,7 +59,7 @@ pub enum ValueKind {
     /// A number of the first measure, or a range `{ from, to, step }` whose step has the second.
     Ranged(Measure, Measure),
     /// An interval, written `[from, to]`, `{ from, to }` or `"from-to"`.
-    Stretch(Measure),
+    Interval(Measure),
     /// A list of exactly two numbers.
     Pair(Measure, Measure),
     /// A list of items of this kind. A single item counts as a list of one.
@@ -145,9 +145,9 @@ const INCLINATION_OR_SSO: ValueKind =
     Either(&[Measured(measure::INCLINATION), Word(SUN_SYNCHRONOUS)]);
 const SPACING: ValueKind =
     Either(&[Measured(measure::SPACING_AS_ANGLE), Measured(measure::SPACING_AS_LENGTH)]);
-const HOURS: ValueKind = Stretch(angle(0.0..=24.0));
-const INCIDENCE_RANGE: ValueKind = Stretch(measure::INCIDENCE);
-const INCLINATION_RANGE: ValueKind = Stretch(measure::INCLINATION);
+const HOURS: ValueKind = Interval(angle(0.0..=24.0));
+const INCIDENCE_RANGE: ValueKind = Interval(measure::INCIDENCE);
+const INCLINATION_RANGE: ValueKind = Interval(measure::INCLINATION);
 
 const DOP: Measure = Measure::Number(*limits::DOP.start(), *limits::DOP.end());
 /// A number of satellites or planes in one group.
@@ -310,7 +310,7 @@ pub const RANGE: &[Key] = &[
     key("step", Text, "The difference between one value of the range and the next.").needed(),
 ];
 /// The keys of an interval that is written as a table.
-pub const STRETCH: &[Key] = &[
+pub const INTERVAL: &[Key] = &[
     key("from", Text, "The start of the interval.").needed(),
     key("to", Text, "The end of the interval.").needed(),
 ];
@@ -554,7 +554,7 @@ table! {
     .needed() => set eirp(Power);
     value(
         "g_over_t",
-        Measure::Quantity(&SENSITIVITY_DB_K, -80.0, 80.0),
+        Measure::Quantity(&FIGURE_OF_MERIT_DB_K, -80.0, 80.0),
         "The receiver's gain over its noise temperature (G/T).",
     )
     .needed() => set g_over_t(FigureOfMerit);

@@ -116,7 +116,7 @@ fn problem(root: &Node, change: Option<&KeyChange>, mut notes: Vec<String>) -> R
     };
     satellite::equip(top, &mut problem, &mut notes)?;
     problem.services = services::read(top, import, &problem, &directory, change, &mut notes)?;
-    problem.sort_demands();
+    problem.classify_demands();
     problem.fit_window();
     if problem.entries.is_empty() && !problem.has_fixed_satellites() {
         let fix = "add an [[orbit]] with a name, an altitude and an inclination, or a [[fleet]]; \

@@ -4,7 +4,7 @@
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use crate::problem::read::keys::{Absence, Key, RANGE, STRETCH, TOP, ValueKind};
+use crate::problem::read::keys::{Absence, Key, RANGE, INTERVAL, TOP, ValueKind};
 use crate::problem::read::measure::Measure;
 use crate::units::{Dimension, LENGTH_KM};
 
@@ -77,11 +77,11 @@ fn of_kind(kind: &ValueKind, pointer: &str) -> Value {
                 of_table(RANGE, |key| of_measure(if key.name == "step" { step } else { value }));
             json!({ "anyOf": [of_measure(value), range] })
         }
-        ValueKind::Stretch(end) => {
+        ValueKind::Interval(end) => {
             json!({
                 "anyOf": [
                     pair(end, end),
-                    of_table(STRETCH, |_| of_measure(end)),
+                    of_table(INTERVAL, |_| of_measure(end)),
                     matching(".*[0-9].*[-–,].*[0-9].*"),
                 ],
             })

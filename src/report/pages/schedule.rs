@@ -2,7 +2,7 @@
 
 use super::{Extent, or_blank, or_dash};
 use super::{USUAL_ROWS, manifest, rough_percent};
-use crate::problem::outage_rank;
+use crate::problem::outage_score;
 use crate::report::{Block, Table};
 use crate::study::products::pictures::tightest;
 use crate::study::results::{Band, Report, Step, StepService, Year};
@@ -47,7 +47,7 @@ fn band(band: Band, show: impl Fn(f64) -> String) -> String {
 /// The due service with the least to spare.
 fn tightest_due(step: &Step) -> Option<&StepService> {
     let spare =
-        |service: &StepService| Some(outage_rank(1.0 - service.predicted, service.required?));
+        |service: &StepService| Some(outage_score(1.0 - service.predicted, service.required?));
     step.services
         .iter()
         .filter_map(|service| Some((spare(service)?, service)))

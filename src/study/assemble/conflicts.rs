@@ -219,9 +219,9 @@ impl ConflictWriter<'_> {
     fn is_short_lived(&self) -> bool {
         let (problem, schedule) = (self.problem, self.model.schedule.as_ref());
         let judged_after_s =
-            schedule.map_or(problem.end_of_life_s(), |schedule| schedule.elapsed_s(1));
+            schedule.map_or(problem.mission_end_s(), |schedule| schedule.elapsed_s(1));
         problem.satellite.is_retired(judged_after_s)
-            || problem.satellite.unfailed(judged_after_s) < HARDLY_ANY
+            || problem.satellite.unfailed_share(judged_after_s) < HARDLY_ANY
     }
 
     /// Says so if no satellite can be bought, or none lasts until it is judged.
@@ -230,7 +230,7 @@ impl ConflictWriter<'_> {
         if problem.candidates.is_empty() {
             return Some(format!("what flies falls short{at}, and no [[orbit]] offers more"));
         }
-        let is_retired = problem.satellite.is_retired(problem.end_of_life_s());
+        let is_retired = problem.satellite.is_retired(problem.mission_end_s());
         (self.model.schedule.is_none() && is_retired).then(|| {
             "every satellite reaches its design_life before the mission ends. Use `plan`, which \
              replaces them"
@@ -365,7 +365,7 @@ fn capped_search(problem: &Problem) -> Option<&Entry> {
     let mut offered = problem.candidates.iter().map(|candidate| &problem.entries[candidate.entry]);
     offered
         .find(|entry| entry.is_on_offer() && matches!(entry.grouping, Grouping::Search(_)))
-        .filter(|_| may_launch_surely && problem.satellite.unfailed(problem.end_of_life_s()) == 1.0)
+        .filter(|_| may_launch_surely && problem.satellite.unfailed_share(problem.mission_end_s()) == 1.0)
 }
 
 fn within_largest_design() -> String {
@@ -391,7 +391,7 @@ fn way_into_view<'a>(problem: &Problem, services: impl Iterator<Item = &'a Servi
 }
 
 fn way_to_unbroken(problem: &Problem) -> String {
-    if problem.satellite.unfailed(problem.end_of_life_s()) < 1.0 {
+    if problem.satellite.unfailed_share(problem.mission_end_s()) < 1.0 {
         return "Any satellite with a mean_life can fail, and so can any spare, so leave that out"
             .into();
     }

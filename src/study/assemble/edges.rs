@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::altitude_notes::unpriced_above;
 use crate::design::{self, Purchase};
-use crate::optimize::{Bounded, Column, Limit, Model};
+use crate::optimize::{Limited, Column, Limit, Model};
 use crate::orbit::Patterns;
 use crate::problem::{Candidate, Entry, Grouping, Problem};
 use crate::setting::Naming;
@@ -222,7 +222,7 @@ fn nearness(problem: &Problem, limit: &Limit, bought: &[(Column, u32)]) -> Nearn
     let copies = bought.iter().map(|(column, copies)| (column, f64::from(*copies)));
     let total = limit.total(problem, copies);
     let entry =
-        if let Bounded::Entry(entry) = limit.on { problem.entries.get(entry) } else { None };
+        if let Limited::Entry(entry) = limit.on { problem.entries.get(entry) } else { None };
     if total == 0.0 || entry.is_some_and(|entry| entry.count.is_some()) {
         return Nearness::Clear;
     }
@@ -231,7 +231,7 @@ fn nearness(problem: &Problem, limit: &Limit, bought: &[(Column, u32)]) -> Nearn
         return Nearness::At;
     }
     // Where the search chooses a group's size, there is room for a larger group.
-    let has_free_size = limit.on == Bounded::Planes
+    let has_free_size = limit.on == Limited::Planes
         || entry.is_some_and(|entry| !matches!(entry.grouping, Grouping::Fixed(_)));
     let mut usages = bought.iter().map(|(column, _)| limit.usage(problem, column));
     if has_free_size || usages.any(|usage| usage > 0.0 && total + usage <= limit.ceiling()) {

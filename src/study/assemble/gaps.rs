@@ -54,7 +54,7 @@ pub fn add_gaps_across_regions(report: &mut Report, estimator: &Estimator, cutof
         let places = merged(&problem.places_across(service), PLACES, false);
         let targets =
             places.iter().map(|own| Target { service, point: Some(own.point) }).collect_vec();
-        let design = (&groups[..], problem.end_of_life_s());
+        let design = (&groups[..], problem.mission_end_s());
         let fly = || estimator.fly_past(&targets, design, window_s, (work, [1, MOST_DEPLOYMENTS]));
         let Some(records) = estimator.meter.before(cutoff, fly).flatten() else { return };
         if let Some(simulated) = &mut report.services[service].simulated {

@@ -11,7 +11,7 @@ use super::notes::cutoff_name;
 use crate::design::{Purchase, Remnant};
 use crate::estimate::{Allowance, Assessment, Depth, Estimator, GroupCopies, Need};
 use crate::optimize::Check;
-use crate::problem::{Schedule, outage_rank};
+use crate::problem::{Schedule, outage_score};
 use crate::progress::Progress;
 use crate::simulate::{mission_costs, trial_rng};
 use crate::study::results::{Band, Growth, ReflightWait, Report, WorstLaunch};
@@ -198,7 +198,7 @@ impl LaunchEffects<'_> {
         let whole = GroupCopies::of(self.purchases);
         let assessed = |check: &Check| &self.assessments[check.step][check.service];
         let spare = |check: &Check, outage: f64| {
-            outage_rank(outage, problem.services[check.service].availability)
+            outage_score(outage, problem.services[check.service].availability)
         };
         let felt_in = |check: &Check| -> (Vec<usize>, Vec<Vec<GroupCopies>>) {
             let all = distinct.iter().copied().zip(ways.iter().cloned());
@@ -217,7 +217,7 @@ impl LaunchEffects<'_> {
         let searched = likeliest.filter_map(|(_, check)| {
             let (launches, ways) = felt_in(check);
             let (way, outage) =
-                estimator.worst_of(&ways, &whole, assessed(check).target, check.at_s)?;
+                estimator.worst_loss(&ways, &whole, assessed(check).target, check.at_s)?;
             Some((check, (launches[way], outage)))
         });
         let (check, (launch, outage)) =

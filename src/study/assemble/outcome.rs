@@ -85,7 +85,7 @@ pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, s
     let revisits = problem
         .services
         .iter()
-        .filter_map(|service| Some((service, service.max_revisit_s()? * designed.revisit_share?)));
+        .filter_map(|service| Some((service, service.max_revisit_s()? * designed.revisit_factor?)));
     let revisits = revisits
         .map(|(service, revisit_s)| format!("{} for {}", duration_at_most(revisit_s), service.name))
         .collect_vec();

@@ -56,7 +56,7 @@ pub fn add_unpredicted(report: &mut Report, problem: &Problem, cutoff: &Cutoff) 
     let unknown = |service: usize| {
         let assessment = Assessment::unknown(Target { service, point: None });
         let mut own =
-            predicted_service(Judge::at_end(problem), &assessment, problem.end_of_life_s(), None);
+            predicted_service(Judge::at_end(problem), &assessment, problem.mission_end_s(), None);
         (own.predicted.availability, own.predicted.plain_availability) = (f64::NAN, f64::NAN);
         ServiceReport { verdict: Verdict::Unknown, ..own }
     };
@@ -207,7 +207,7 @@ pub fn add_predictions(
     assessments: &[Assessment],
     allowed: Option<&[f64]>,
 ) {
-    let (judge, at_s) = (Judge::at_end(estimator.problem), estimator.problem.end_of_life_s());
+    let (judge, at_s) = (Judge::at_end(estimator.problem), estimator.problem.mission_end_s());
 
     let one = |(index, assessment)| {
         predicted_service(judge, assessment, at_s, allowed.map(|allowed: &[f64]| allowed[index]))

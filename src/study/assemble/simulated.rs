@@ -171,8 +171,8 @@ fn simulated(
             );
             Wait { mean_s: figures.mean_s, p95_s: figures.p95_s, longest_s: total.waits.longest_s }
         }),
-        median_pdop: total.pdop.kept_for(0.5 * flown_s),
-        p95_pdop: total.pdop.kept_for(0.95 * flown_s),
+        median_pdop: total.pdop.quantile(0.5 * flown_s),
+        p95_pdop: total.pdop.quantile(0.95 * flown_s),
         outage_lengths: mean_outage_s
             .map_or_else(Vec::new, |mean_s| outage_lengths(record, mean_s)),
         contention: problem.satellite.capacity.map(|_| Contention {

@@ -11,7 +11,7 @@ use crate::earth::days_since_j2000;
 use crate::orbit::Orbit;
 use crate::problem::{BrokenRule, Candidate, LONGEST_DECAY_S, Problem};
 use crate::study::results::{CandidateReport, SpacecraftReport};
-use crate::sun::among_the_stars;
+use crate::sun::inertial_direction;
 use crate::time::{DAY_S, YEAR_S};
 
 /// Of a plane that keeps near its local time, eclipses are worked out this often.
@@ -32,7 +32,7 @@ fn longest_eclipse_s(problem: &Problem, candidate: &Candidate) -> f64 {
         let times_s = (0..=(span_s / ECLIPSE_STEP_S) as u32).map(|k| f64::from(k) * ECLIPSE_STEP_S);
         orbit.longest_eclipse_among_s(
             times_s.map(|at_s| {
-                (among_the_stars(first_days + at_s / DAY_S), node_rad + node_rad_s * at_s)
+                (inertial_direction(first_days + at_s / DAY_S), node_rad + node_rad_s * at_s)
             }),
         )
     };

@@ -62,7 +62,7 @@ pub fn chance_unbroken(
         checks.iter().filter(|check| check.service == service).map(|check| check.at_s).collect_vec()
     };
     let (instants_s, flawless) = (
-        plan.map_or(vec![problem.end_of_life_s()], due),
+        plan.map_or(vec![problem.mission_end_s()], due),
         problem.has_failures().then(|| problem.without_failures())?,
     );
     let ideal = Estimator::in_steps(&flawless, plan.map(|plan| plan.0));
@@ -78,7 +78,7 @@ pub fn chance_unbroken(
         .product();
     let of_given = |&at_s: &f64| estimator.in_orbit.fixed_satellites(at_s);
     let given = instants_s.iter().map(of_given).max().unwrap_or(0) as i32;
-    Some(of_groups * problem.satellite.unfailed(*instants_s.last()?).powi(given))
+    Some(of_groups * problem.satellite.unfailed_share(*instants_s.last()?).powi(given))
 }
 
 /// The chance that each plane of one group is full at each of the instants at which it would be

@@ -84,7 +84,7 @@ fn release_and_follow(
     let given_m_s = fastest_m_s(&given);
     let default_m_s = if given_m_s > 0.0 { given_m_s } else { 1.0 };
     let most_m_s = search.and_then(|search| search.max_speed_m_s).unwrap_or(default_m_s);
-    let duration_s = flown.end_of_life_s();
+    let duration_s = flown.mission_end_s();
     let seed = flown.simulation.seed;
     let spread_within_s = search.map_or(duration_s, |search| search.spread_within.as_secs_f64());
     let scorer =
@@ -183,7 +183,7 @@ fn spreading(
 ) -> Result<Spreading, InputError> {
     let epoch = problem.epoch();
     let start_s = problem.before_window_s();
-    let end_s = problem.end_of_life_s();
+    let end_s = problem.mission_end_s();
     let released = |(plane, release): (&FixedPlane, &Release)| FixedPlane {
         launched: after(epoch, release.launch_s),
         phases: FixedPhases::Released { speeds_m_s: release.speeds_m_s.clone() },

@@ -15,7 +15,7 @@ use crate::estimate::Meter;
 use crate::estimate::{Count, Detail, PlaneCounts};
 use crate::limits;
 use crate::orbit::{Kepler, Motion, Orbit};
-use crate::problem::{Problem, Service, Target, outage_rank};
+use crate::problem::{Problem, Service, Target, outage_score};
 use crate::progress::Progress;
 use crate::simulate::{DEFAULT_WORK, Flight, trial_rng};
 use crate::study::assemble::figures::{availability, tidy};
@@ -150,7 +150,7 @@ pub fn worst_start_s(problem: &Problem, outages: &[Vec<f64>]) -> f64 {
 
 /// The margin of an outage, log(outage) / log(allowed outage) − 1, kept finite.
 fn margin(service: &Service, outage: f64) -> f64 {
-    outage_rank(outage, service.availability) - 1.0
+    outage_score(outage, service.availability) - 1.0
 }
 
 /// The outlooks of the services with the least margin in the first half year.

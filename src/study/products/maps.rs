@@ -279,7 +279,7 @@ pub fn all_coverages(
 ) -> Result<Vec<Coverage>, InputError> {
     notes.extend(Flying::new(problem).notes);
     let purchases = design.purchases(problem, notes)?;
-    let judged = Judged { purchases: &purchases, schedule: None, at_s: problem.end_of_life_s() };
+    let judged = Judged { purchases: &purchases, schedule: None, at_s: problem.mission_end_s() };
     let distinct = (0..problem.services.len()).unique_by(|&index| {
         let service = &problem.services[index];
         let needs = (

@@ -123,7 +123,7 @@ impl<'p> SampleDeployment<'p> {
         naming: Naming,
         progress: &Progress,
     ) -> Result<Self, Error> {
-        let (estimator, at_s) = (Estimator::new(problem), problem.end_of_life_s());
+        let (estimator, at_s) = (Estimator::new(problem), problem.mission_end_s());
         let mut notes = [&problem.notes[..], &estimator.in_orbit.flying.notes].concat();
         let purchases = design.purchases(problem, &mut notes)?;
         let targets = if is_flown && problem.services.iter().any(|service| service.region.is_some())
@@ -135,7 +135,7 @@ impl<'p> SampleDeployment<'p> {
         let mut sample =
             Self::new(&estimator, &purchases, targets, Draw { trial: 0, at_s }, naming);
         if sample.is_random {
-            let failures = if problem.satellite.unfailed(at_s) < 1.0 {
+            let failures = if problem.satellite.unfailed_share(at_s) < 1.0 {
                 ", with the failures up to the end of the mission"
             } else {
                 ""

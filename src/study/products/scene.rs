@@ -48,7 +48,7 @@ impl Scene {
     pub fn of(problem: &Problem, report: &Report) -> Option<Self> {
         let is_due = |step: &&Step| step.services.iter().any(|service| service.required.is_some());
         let step = report.steps.iter().rfind(is_due);
-        let at_s = step.map_or(problem.end_of_life_s(), |step| step.end_s);
+        let at_s = step.map_or(problem.mission_end_s(), |step| step.end_s);
         let sample = SampleDeployment::of_report(problem, report, Draw { trial: 0, at_s });
         let duration_s = sample.motions.iter().map(period_s).reduce(f64::max)?.min(DAY_S);
         let positions = crate::sky::steps(&sample.motions, duration_s);

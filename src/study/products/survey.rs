@@ -78,7 +78,7 @@ impl Surveyed {
             ),
             Self::Deliveries => (longest_s, mean_wait_s),
             Self::Pdop => {
-                (tally.pdop.kept_for(0.95 * window_s), tally.pdop.kept_for(0.5 * window_s))
+                (tally.pdop.quantile(0.95 * window_s), tally.pdop.quantile(0.5 * window_s))
             }
         };
         (worst.unwrap_or(f64::INFINITY), typical.unwrap_or(f64::INFINITY))

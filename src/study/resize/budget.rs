@@ -4,7 +4,7 @@
 use super::tighten;
 use crate::error::Error;
 use crate::estimate::Estimator;
-use crate::optimize::{Bounded, Limit, Optimizer, Outcome, Settings, StopReason};
+use crate::optimize::{Limited, Limit, Optimizer, Outcome, Settings, StopReason};
 use crate::setting::Naming;
 use crate::study::assemble::outcome;
 use crate::study::results::{NoteKind, Report, Status};
@@ -65,7 +65,7 @@ fn sized_by_simulation(
     budget: f64,
     naming: Naming,
 ) -> Result<Option<Report>, Error> {
-    let ceiling = Limit::at_most(Bounded::Total(optimizer.model().objective), budget).ceiling();
+    let ceiling = Limit::at_most(Limited::Total(optimizer.model().objective), budget).ceiling();
     let unlimited = Settings { budget: None, ..settings };
     let outcome = optimizer.solve_quietly(unlimited)?;
     let mut report = outcome::report(optimizer, unlimited, &outcome, naming);

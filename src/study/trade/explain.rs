@@ -82,7 +82,7 @@ fn tightest_services(optimizer: &Optimizer, best: &Designed) -> Vec<usize> {
         let slacks = estimator.slacks(
             service,
             &groups,
-            estimator.problem.end_of_life_s(),
+            estimator.problem.mission_end_s(),
             allowance,
             Depth::UntilMissed,
         );

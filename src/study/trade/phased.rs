@@ -74,7 +74,7 @@ fn search(
 ) -> Result<Option<Vec<Purchase>>, Error> {
     progress.begin("trying phased shells", 1);
     let estimator = Estimator::new(phased);
-    let model = Model::unlisted(phased, objective, phased.end_of_life_s());
+    let model = Model::unlisted(phased, objective, phased.mission_end_s());
     // The services with least to spare are the likeliest to rule a shell out.
     let by_margin = report
         .services
@@ -91,7 +91,7 @@ fn search(
     let largest = (2 * design::satellites(&report.purchases)).min(LARGEST_SHELL.into()) as u32;
 
     let mut optimizer = Optimizer::new(&estimator, model, progress);
-    hardest.iter().rev().for_each(|&target| optimizer.suspect(target));
+    hardest.iter().rev().for_each(|&target| optimizer.record_hard_place(target));
     for _ in 0..MOST_SIMULATED {
         let Some(shell) = optimizer.shell_below(to_beat, &candidates, smallest..=largest)? else {
             break;
@@ -181,7 +181,7 @@ fn promising(estimator: &Estimator, model: &Model, places: &[Target]) -> Vec<(us
     let needed = |candidate: usize, &target: &Target| {
         let service = &problem.services[target.service];
         let mut viewpoint = estimator.viewpoint(target, Aspect::Served);
-        let given = 1.0 - service.outage(&viewpoint.design(&[], problem.end_of_life_s()).share);
+        let given = 1.0 - service.outage(&viewpoint.design(&[], problem.mission_end_s()).share);
         let lacking = (service.availability - given).max(0.0);
         if lacking == 0.0 {
             0.0
@@ -194,7 +194,7 @@ fn promising(estimator: &Estimator, model: &Model, places: &[Target]) -> Vec<(us
     };
     let rated: Vec<(usize, f64)> = offered.collect_vec().into_par_iter().map(fewest).collect();
     let price = |&(candidate, fewest): &(usize, f64)| {
-        fewest * model.least_price_each(problem, candidate, model.objective)
+        fewest * model.least_price_per_satellite(problem, candidate, model.objective)
     };
     let useful = rated.into_iter().filter(|each| price(each).is_finite());
     useful.k_smallest_by(MOST_CANDIDATES, |a, b| price(a).total_cmp(&price(b))).collect()
@@ -202,7 +202,7 @@ fn promising(estimator: &Estimator, model: &Model, places: &[Target]) -> Vec<(us
 
 /// Whether a short simulation shows no shortfall in the requirements that only it can check.
 fn passes_trials(estimator: &Estimator, shell: &[Purchase], progress: &Progress) -> bool {
-    let (problem, at_s) = (estimator.problem, estimator.problem.end_of_life_s());
+    let (problem, at_s) = (estimator.problem, estimator.problem.mission_end_s());
     let Some(assessments) = assess_all(estimator, shell, at_s, progress) else { return false };
     let targets = assessments.iter().map(|each| each.target).collect_vec();
     let mut simulation = Simulation::new(&estimator.in_orbit, shell, &targets, at_s, 0)

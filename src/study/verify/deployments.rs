@@ -32,7 +32,7 @@ pub fn predict_and_simulate<'a>(
     series: u32,
     progress: &Progress,
 ) -> Result<Option<Checked<'a>>, InputError> {
-    let (problem, at_s) = (estimator.problem, estimator.problem.end_of_life_s());
+    let (problem, at_s) = (estimator.problem, estimator.problem.mission_end_s());
     let stations: Vec<Target> =
         (0..problem.services.len()).map(|service| Target { service, point: None }).collect();
     let mut simulation = Simulation::new(&estimator.in_orbit, purchases, &stations, at_s, series)
@@ -85,7 +85,7 @@ pub fn add_predicted(
     progress: &Progress,
 ) {
     let Some(assessments) =
-        assess_all(estimator, &report.purchases, estimator.problem.end_of_life_s(), progress)
+        assess_all(estimator, &report.purchases, estimator.problem.mission_end_s(), progress)
     else {
         return add_unpredicted(report, estimator.problem, &progress.cutoff);
     };

@@ -57,7 +57,7 @@ pub fn targets(
             &estimator.in_orbit,
             purchases,
             targets,
-            problem.end_of_life_s(),
+            problem.mission_end_s(),
             FIRST_SERIES + series,
         )
         .until(cutoff.clone())

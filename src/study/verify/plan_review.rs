@@ -45,7 +45,7 @@ pub fn with_short_window(mut problem: Cow<Problem>) -> Cow<Problem> {
             || service.has_simulated_lengths()
             || service.properties().depends_on_time
     });
-    if !problem.simulation.has_own_duration
+    if !problem.simulation.is_duration_given
         && !problem.has_fixed_satellites()
         && !problem.has_local_times()
         && !problem.has_optimized_entries()

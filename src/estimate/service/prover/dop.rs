@@ -3,7 +3,7 @@
 use super::Prover;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::groups::continuity::Least;
-use crate::estimate::groups::fix::{Body, DopProof};
+use crate::estimate::groups::dop_proof::{Body, DopProof};
 use crate::estimate::service::area;
 use crate::orbit::{Clock, Placement};
 use crate::problem::{FixedPlane, Target};

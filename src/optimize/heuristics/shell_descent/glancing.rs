@@ -9,7 +9,7 @@ use crate::optimize::hard_places::HardPlace;
 use crate::optimize::master::Master;
 use crate::optimize::objective::Goal;
 use crate::optimize::requirements::Requirements;
-use crate::optimize::shells_of_size::{ShellsOfSize, Way};
+use crate::optimize::shells_of_size::{ShellsOfSize, LaunchOption};
 use crate::orbit::Formation;
 
 /// Where a layout has more phasings than this, a sample of at most about this many is glanced at.
@@ -112,7 +112,7 @@ impl ShellDescent {
 /// tend to serve badly.
 fn sampled_patterns<'s>(
     shells: &'s ShellsOfSize,
-    way: &Way,
+    way: &LaunchOption,
 ) -> impl Iterator<Item = Formation> + use<'s> {
     let first = shells.layouts[way.layout].shells[0];
     let least = if first.pattern().is_some() { first.planes.div_ceil(MOST_PHASINGS) } else { 1 };
@@ -122,7 +122,7 @@ fn sampled_patterns<'s>(
 
 /// The chance that a slot has a working satellite when the design is judged, as if satellites were
 /// lost independently of each other.
-fn survival(master: &Master, shells: &ShellsOfSize, way: &Way) -> f64 {
+fn survival(master: &Master, shells: &ShellsOfSize, way: &LaunchOption) -> f64 {
     let problem = master.context.problem();
     let in_orbit = &master.context.estimator.in_orbit;
     let first = shells.layouts[way.layout].shells[0];

@@ -162,7 +162,7 @@ fn undated(column: &Column) -> Column {
 fn watched_places(master: &Master) -> Vec<HardPlace> {
     let context = &master.context;
     let requirements = &master.task.requirements;
-    let hard = master.hard_places.in_every_step(&context.model, requirements, HARD_PLACES);
+    let hard = master.hard_places.dated_columns(&context.model, requirements, HARD_PLACES);
     let first = requirements
         .due()
         .flat_map(|check| ranked_places(context, requirements, check, FIRST_POINTS));

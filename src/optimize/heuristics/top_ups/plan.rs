@@ -9,7 +9,7 @@ use crate::estimate::GroupCopies;
 use crate::optimize::column::Column;
 use crate::optimize::context::Context;
 use crate::optimize::hard_places::HardPlace;
-use crate::optimize::limit::{Bounded, Limit};
+use crate::optimize::limit::{Limited, Limit};
 use crate::optimize::model::Selection;
 use crate::optimize::objective::Objective;
 use crate::optimize::requirements::Requirements;
@@ -115,7 +115,7 @@ impl<'a> Evaluator<'a> {
         let columns: Vec<Column> =
             shells.iter().map(|shell| self.moves.column(shell)).collect::<Option<_>>()?;
         let is_kept = |limit: &Limit| {
-            matches!(limit.on, Bounded::Total(_)) || self.usage(limit, &columns) <= limit.ceiling()
+            matches!(limit.on, Limited::Total(_)) || self.usage(limit, &columns) <= limit.ceiling()
         };
         self.requirements.limits.iter().all(is_kept).then_some(columns)
     }

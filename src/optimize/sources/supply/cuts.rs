@@ -261,7 +261,7 @@ fn places(master: &Master) -> Vec<Vec<HardPlace>> {
     let most = (ALL_POINTS / context.problem().services.len()).clamp(POINTS.0, POINTS.1);
     let spread =
         requirements.due().flat_map(|check| ranked_places(context, requirements, check, most));
-    let hard = master.hard_places.in_every_step(&context.model, requirements, HARD_PLACES);
+    let hard = master.hard_places.dated_columns(&context.model, requirements, HARD_PLACES);
     let all = hard
         .into_iter()
         .chain(spread.map(|(_, place)| place))

@@ -7,7 +7,7 @@ use crate::design::{GroupOption, LaunchOutcome, PlaneLoad, Shipment, Timing};
 use crate::limits;
 use crate::optimize::column::Outlay;
 use crate::optimize::context::Context;
-use crate::optimize::limit::{Bounded, Limit};
+use crate::optimize::limit::{Limited, Limit};
 use crate::optimize::objective::Objective;
 use crate::optimize::program::{Numbers, Program};
 use crate::orbit::Formation;
@@ -92,8 +92,8 @@ impl LaunchVariable {
     /// How much of a limit one unit of the variable uses.
     pub fn usage(&self, limit: &Limit) -> f64 {
         match limit.on {
-            Bounded::Total(objective) => self.price(objective),
-            Bounded::Entry(entry) if entry == self.entry => self.satellites.into(),
+            Limited::Total(objective) => self.price(objective),
+            Limited::Entry(entry) if entry == self.entry => self.satellites.into(),
             _ => limit.usage_by(&self.outlay),
         }
     }
@@ -121,7 +121,7 @@ impl Buyer<'_> {
         let schedule = self.schedule;
         let timing = Timing::launched(Some(schedule.elapsed_s(step)));
         let entry = problem.candidates[option.candidate].entry;
-        let share = shipment.expected_share(problem, timing, |at_s| problem.mission.discount(at_s));
+        let share = shipment.expected_cost_factor(problem, timing, |at_s| problem.mission.discount(at_s));
         let by_end = |later: usize| {
             let in_orbit = &self.context.estimator.in_orbit;
             let outcomes =

@@ -68,8 +68,8 @@ impl Supply {
                 .is_some_and(|patterns| patterns.kind == PatternKind::Streets);
             let fewest = if are_streets { 1 } else { model.largest_listed_shell + 1 };
             f64::from(fewest)
-                * model.least_price_each(problem, candidate, objective)
-                * model.latest_share(problem, objective)
+                * model.least_price_per_satellite(problem, candidate, objective)
+                * model.least_discount_factor(problem, objective)
         };
         let unlisted_price = unlisted.map(least_price).reduce(f64::min);
         let tops_up = may_top_up(context, requirements);

@@ -146,9 +146,9 @@ fn columns_and_shells(master: &Master) -> Option<(Vec<Column>, Vec<Shell>)> {
     };
     let pattern = |column: &Column| (column.option.candidate, column.option.formations().to_vec());
     let open =
-        model.undated_shells().filter(is_open).unique_by(|column| pattern(column)).collect_vec();
+        model.first_step_shells().filter(is_open).unique_by(|column| pattern(column)).collect_vec();
     let patterns: HashSet<_> = open.iter().map(|column| pattern(column)).collect();
-    let options = model.undated_shells().map(|column| (pattern(column), column.option.clone()));
+    let options = model.first_step_shells().map(|column| (pattern(column), column.option.clone()));
     let mut options = options.into_group_map();
 
     let is_kept = |column: &&Column| !column.is_searched && !patterns.contains(&pattern(column));

@@ -72,7 +72,7 @@ pub fn simulation(top: KeyTable, mission: &Mission, fleets: &[Fleet]) -> Read<Si
     Ok(SimulationSettings {
         start: start.unwrap_or(midnight(default_day)),
         duration_s: table.value("duration")?,
-        has_own_duration: table.get("duration").is_some(),
+        is_duration_given: table.get("duration").is_some(),
         trials: table.given_count("trials")?,
         seed: table.defaulted("seed", seed)?,
         deployment_share: table.given("deployment_share")?,

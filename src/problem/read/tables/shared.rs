@@ -42,7 +42,7 @@ pub fn stretches(
     };
     let interval = |item: &Node| {
         let [from, to] = if item.is_table() {
-            let table = item.table(keys::STRETCH)?;
+            let table = item.table(keys::INTERVAL)?;
             [read(table.required("from", "…")?)?, read(table.required("to", "…")?)?]
         } else if let Some([from, to]) = ends_in_text(item) {
             [read(&from)?, read(&to)?]
