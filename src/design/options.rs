@@ -148,7 +148,9 @@ pub fn enumerate_options(
                 let layout = Layout::Filled {
                     formations: other.formations().iter().map(|_| padded).collect(),
                 };
-                offer(GroupOption { layout, ..other.clone() }.with_spares_set_aside(spares, problem))
+                offer(
+                    GroupOption { layout, ..other.clone() }.with_spares_set_aside(spares, problem),
+                )
             })
         })
 }
@@ -189,7 +191,9 @@ pub fn cheapest_options(
         return Some(
             loads
                 .iter()
-                .map(|(load, carrier)| carrier.loose(candidate, *load).with_spares_set_aside(0, problem))
+                .map(|(load, carrier)| {
+                    carrier.loose(candidate, *load).with_spares_set_aside(0, problem)
+                })
                 .collect(),
         );
     };

@@ -97,7 +97,8 @@ impl Estimator<'_> {
             return None;
         }
         let given = self.flown_motions(&[], at_s, false).len();
-        let mut reliability = Reliability::in_orbit(given, self.problem.satellite.unfailed_share(at_s));
+        let mut reliability =
+            Reliability::in_orbit(given, self.problem.satellite.unfailed_share(at_s));
         for (group, _) in optimized(&self.in_orbit, groups, at_s)
             .flat_map(|serving| std::iter::repeat_n(serving, serving.0.copies.ceil() as usize))
         {

@@ -137,8 +137,11 @@ fn poses(estimator: &Estimator, &TestPoint { target, at_s, .. }: &TestPoint) -> 
     if !Shortcut::ScreenByInstants.suits(service) {
         return Vec::new();
     }
-    let given =
-        if problem.has_flying_satellites() { estimator.most_always_usable(target, &[], at_s) } else { 0 };
+    let given = if problem.has_flying_satellites() {
+        estimator.most_always_usable(target, &[], at_s)
+    } else {
+        0
+    };
     let pose = |(index, target): (usize, Target)| {
         let [node_rad, perigee_rad, _] = even_point(index).map(|share| TAU * share);
         Pose {

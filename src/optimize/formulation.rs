@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::context::Context;
 use super::envelope::Inequality;
-use super::limit::{Limited, Limit};
+use super::limit::{Limit, Limited};
 use super::model::{Model, Selection};
 use super::objective::Goal;
 use super::program::{Constraint, Numbers, Program};

@@ -48,7 +48,7 @@ mod tuning;
 
 pub use column::Column;
 pub use conflict::{Conflict, Conflicts, Hopeless, Reached};
-pub use limit::{Limited, Limit, most_launches_by};
+pub use limit::{Limit, Limited, most_launches_by};
 pub use model::{Check, Favoured, Model, dated_checks};
 pub use objective::{Goal, Objective};
 pub use optimizer::{Optimizer, Settings};

@@ -8,7 +8,7 @@ use super::conflict::{Conflicts, Diagnosis};
 use super::context::Context;
 use super::hard_places::{HardPlace, Mark};
 use super::heuristics::fuller_launches::on_fuller_launches;
-use super::limit::{Limited, Limit};
+use super::limit::{Limit, Limited};
 use super::long_gaps::with_shorter_long_gaps;
 use super::master::Master;
 use super::model::{Check, Favoured, Model, Selection};

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::column::Column;
 use super::context::Context;
 use super::envelope::Inequality;
-use super::limit::{Limited, Limit};
+use super::limit::{Limit, Limited};
 use super::model::Model;
 use super::objective::Objective;
 use super::requirements::Requirements;

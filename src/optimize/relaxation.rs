@@ -11,7 +11,7 @@ use super::formulation::Formulation;
 use super::hard_places::HardPlace;
 use super::inspection::{Finding, Inspection};
 use super::launch_cuts::LaunchCut;
-use super::limit::{Limited, Limit};
+use super::limit::{Limit, Limited};
 use super::model::Selection;
 use super::objective::{Goal, Objective};
 use super::pruning;

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::column::Column;
 use super::inspection::Inspection;
-use super::limit::{Limited, Limit, most_launches_by};
+use super::limit::{Limit, Limited, most_launches_by};
 use super::model::Model;
 use super::objective::Objective;
 use crate::estimate::{Allowance, Need};

@@ -92,7 +92,12 @@ impl ShellsOfSize {
     }
 
     /// Returns the priced column for one pattern, launched in the given way.
-    pub fn column(&self, master: &Master, way: &LaunchOption, formation: Formation) -> Option<Column> {
+    pub fn column(
+        &self,
+        master: &Master,
+        way: &LaunchOption,
+        formation: Formation,
+    ) -> Option<Column> {
         let candidate = self.layouts[way.layout].candidate;
         let option = options(master, candidate, formation).into_iter().nth(way.option)?;
         Some(master.context.model.priced(master.context.problem(), option))
@@ -116,8 +121,9 @@ impl ShellOffer {
     pub fn new(context: &Context, task: &Task, candidates: Vec<usize>) -> Self {
         let problem = context.problem();
         let least_each = |objective| {
-            let of_candidate =
-                |&candidate: &usize| context.model.least_price_per_satellite(problem, candidate, objective);
+            let of_candidate = |&candidate: &usize| {
+                context.model.least_price_per_satellite(problem, candidate, objective)
+            };
             candidates.iter().map(of_candidate).fold(f64::INFINITY, f64::min)
         };
         let entries = || candidates.iter().map(|&candidate| problem.entry_of(candidate));

@@ -2,7 +2,7 @@
 //! launches; then one whose satellites do not collide; then the fewest planes and shells; and then
 //! the widest worst margin.
 
-use super::limit::{Limited, Limit};
+use super::limit::{Limit, Limited};
 use super::master::Master;
 use super::model::Selection;
 use super::objective::{Goal, Objective};

@@ -48,7 +48,7 @@ pub fn render(blocks: &[Block], width: u16) -> String {
             Block::Table(table) => {
                 let parts = [
                     wrapped(&table.caption, width),
-                    grid(table, width),
+                    grid(&with_intervals_fitted(table, width), width),
                     wrapped(&table.footnote, width),
                 ];
                 parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
@@ -64,17 +64,34 @@ fn list(heading: &str, items: &[String], width: u16) -> String {
     format!("{heading}:{}", items.iter().map(item).collect::<String>())
 }
 
+/// Where a table is too wide, each interval in brackets goes on a line below its figure.
+fn with_intervals_fitted(table: &Table, width: u16) -> Table {
+    let column_width = |column: usize| {
+        let cells = table.rows.iter().map(|row| &row[column]).chain([&table.headers[column]]);
+        cells.map(|cell| textwrap::core::display_width(cell)).max().unwrap_or(0)
+    };
+    let needed: usize =
+        (0..table.headers.len()).map(|at| column_width(at) + usize::from(PADDING)).sum();
+    let mut fitted = table.clone();
+    if needed > usize::from(width + PADDING) {
+        for row in &mut fitted.rows {
+            let figures = row.iter_mut().zip(&table.contents);
+            for (cell, _) in figures.filter(|(_, content)| **content == CellContent::Figures) {
+                *cell = cell.replacen(" (", "\n(", 1);
+            }
+        }
+    }
+    fitted
+}
+
 fn grid(table: &Table, width: u16) -> String {
     // A link's name is one word, best broken where its stations meet.
     let cell = |(text, content): (&String, &CellContent)| match content {
-        CellContent::Names => {
+        CellContent::Names | CellContent::Figures => {
             comfy_table::Cell::new(text.lines().map(printable).collect::<Vec<_>>().join("\n"))
         }
-        _ => comfy_table::Cell::new(printable(text)).set_delimiter(if text.contains(' ') {
-            ' '
-        } else {
-            '-'
-        }),
+        CellContent::Words => comfy_table::Cell::new(printable(text))
+            .set_delimiter(if text.contains(' ') { ' ' } else { '-' }),
     };
     let mut grid = comfy_table::Table::new();
     grid.load_style(TableStyle::new().header_separator(LineStyle::none().fill('─')));

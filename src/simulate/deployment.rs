@@ -6,8 +6,8 @@ use std::ops::Range;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::sampler::draw_satellites;
-use crate::design::{InOrbit, Purchase, Timing};
+use super::sampler::{Drawn, Origin, draw_satellites};
+use crate::design::{InOrbit, Purchase};
 use crate::orbit::{Kepler, Motion, Placement};
 use crate::problem::Injection;
 
@@ -17,32 +17,6 @@ pub fn trial_rng(seed: u64, trial: u64) -> ChaCha8Rng {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     rng.set_stream(trial);
     rng
-}
-
-/// Where a satellite of a deployment comes from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Origin {
-    /// It belongs to the design's purchase with this index. The groups that are flying already are
-    /// numbered on from the last purchase.
-    Bought(usize),
-    /// It belongs to the problem's fixed plane with this index.
-    Plane(usize),
-    /// It is the real satellite with this index, among those whose motions are given.
-    Given(usize),
-}
-
-/// One satellite of a deployment, with all that was left to chance about it.
-#[derive(Debug, Clone)]
-pub struct Drawn {
-    pub motion: Motion,
-    pub origin: Origin,
-    pub(super) timing: Timing,
-    /// The time from its launch until it fails. It is infinite if satellites do not fail.
-    pub(super) life_s: f64,
-    pub(super) is_lost_at_launch: bool,
-    /// The time after which it serves. Until then it drifts to its plane, or waits as a spare. It
-    /// is infinite if the satellite never gets a slot.
-    pub(super) serves_after_s: f64,
 }
 
 impl Drawn {

@@ -21,10 +21,11 @@ mod trials;
 mod waits;
 
 pub use busy_hours::BusyHours;
-pub use deployment::{Deployment, Origin, trial_rng};
+pub use deployment::{Deployment, trial_rng};
 pub use flight::Flight;
 pub use launches::mission_costs;
 pub use record::{Lengths, ServiceRecord, Trial};
+pub use sampler::Origin;
 pub use spread::Spread;
 pub use tally::Tally;
 pub use traffic::positions_km;

@@ -7,7 +7,6 @@ use std::f64::consts::TAU;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::deployment::{Drawn, Origin};
 use super::launches::fly_shipment;
 use super::slot_assignment::assign_slots;
 use crate::design::{InOrbit, Purchase, Timing};
@@ -15,6 +14,32 @@ use crate::limits;
 use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing, Rates};
 use crate::problem::{FixedPhases, FixedPlane, Injection, Problem};
 use crate::time::seconds_between;
+
+/// Where a satellite of a deployment comes from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    /// It belongs to the design's purchase with this index. The groups that are flying already are
+    /// numbered on from the last purchase.
+    Bought(usize),
+    /// It belongs to the problem's fixed plane with this index.
+    Plane(usize),
+    /// It is the real satellite with this index, among those whose motions are given.
+    Given(usize),
+}
+
+/// One satellite of a deployment, with all that was left to chance about it.
+#[derive(Debug, Clone)]
+pub struct Drawn {
+    pub motion: Motion,
+    pub origin: Origin,
+    pub(super) timing: Timing,
+    /// The time from its launch until it fails. It is infinite if satellites do not fail.
+    pub(super) life_s: f64,
+    pub(super) is_lost_at_launch: bool,
+    /// The time after which it serves. Until then it drifts to its plane, or waits as a spare. It
+    /// is infinite if the satellite never gets a slot.
+    pub(super) serves_after_s: f64,
+}
 
 /// Draws every satellite: those of the purchases, of the groups flying already, of the fixed planes
 /// and of the fleets, in that order.

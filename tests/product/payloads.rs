@@ -388,7 +388,7 @@ fn the_page_maps_revisit_and_pdop_with_their_curves_by_latitude() {
     for title in [
         "Revisit for eye: longest gap",
         "Revisit for eye, by latitude",
-        "PDOP for fix: 95% under",
+        "PDOP for fix: 95th percentile",
         "Availability over fix",
     ] {
         assert!(case.read("page.html").contains(title), "{title}");

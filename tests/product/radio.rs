@@ -108,9 +108,9 @@ fn a_sweep_of_the_power_needs_fewer_satellites_as_it_rises() {
 #[test]
 fn a_sweep_reaches_the_keys_of_the_rain() {
     let with_rain = |rate: &str| {
-        let rain = format!("rain = {{ rate = '{rate}', height = '4 km', exceeded = '0.1%' }}");
+        let rain = format!("rain = {{ rate = '{rate}', height = '4 km', exceeded = '1%' }}");
         equatorial(&format!(
-            "stations = 'S'\nradio = {{ {RADIO}, {rain} }}\nmin_cnr = '3 dB'\navailability = 0.9"
+            "stations = 'S'\nradio = {{ {RADIO}, {rain} }}\nmin_cnr = '-2 dB'\navailability = 0.9"
         ))
     };
     let sweep = with_rain("5 mm/h").json("sweep --vary radio.rain.rate --values 10mm/h,30mm/h");

@@ -190,7 +190,8 @@ impl<'a> OrbitPath<'a> {
 /// longitudes, and squaring.
 fn ends_apart(ring: LatitudeRing, a: &Site, b: &Site, (sin_apart, cos_apart): (f64, f64)) -> f64 {
     let (cut_a, cut_b) = (a.cut(ring), b.cut(ring));
-    let along = cut_b.threshold_km * a.observer.cos_lat - cut_a.threshold_km * b.observer.cos_lat * cos_apart;
+    let along = cut_b.threshold_km * a.observer.cos_lat
+        - cut_a.threshold_km * b.observer.cos_lat * cos_apart;
     // On one meridian the square would touch zero without crossing it.
     if sin_apart.abs() < ONE_MERIDIAN_RAD {
         return along;

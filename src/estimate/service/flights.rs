@@ -206,9 +206,10 @@ mod tests {
     #[test]
     fn a_flight_that_the_cutoff_ends_is_no_result() {
         let problem = Problem::from_toml(
-            "orbit = [{ name = 'o', altitude = '500 km', inclination = 50, flying = 2000 }]
-            stations.site = { lat = 40, lon = 0 }\nsimulation.duration = '1 yr'
-            service = [{ stations = 'site', swath = '100 km', max_median_revisit = '1 h' }]",
+            "stations.site = { lat = 40, lon = 0 }\nsimulation.duration = '1 yr'
+            service = [{ stations = 'site', swath = '100 km', max_median_revisit = '1 h' }]
+            [[orbit]]\nname = 'o'\naltitude = '500 km'\ninclination = 50
+            flying = [{ satellites = 2000, age = '1 d' }]",
         )
         .unwrap();
         let estimator = Estimator::new(&problem);

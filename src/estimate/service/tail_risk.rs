@@ -89,8 +89,10 @@ impl Estimator<'_> {
                 group.survival(&self.in_orbit, at_s),
             )
         });
-        let fixed =
-            (self.in_orbit.fixed_satellites(at_s) as f64, self.problem.satellite.unfailed_share(at_s));
+        let fixed = (
+            self.in_orbit.fixed_satellites(at_s) as f64,
+            self.problem.satellite.unfailed_share(at_s),
+        );
         let serving = groups.chain([fixed]).filter(|(_, survival)| *survival > 0.0);
         let (all, working) = serving.fold((0.0, 0.0), |(all, working), (size, survival)| {
             (all + size, working + size * survival)

@@ -47,7 +47,9 @@ impl Diagnosis<'_, '_> {
         &mut self,
         requirements: &Requirements,
     ) -> Option<(Hopeless, Option<Point>)> {
-        if let Some((place, unlit_share)) = sources::darkest_failing_place(self.master, requirements) {
+        if let Some((place, unlit_share)) =
+            sources::darkest_failing_place(self.master, requirements)
+        {
             return Some((Hopeless::Sunlight { unlit_share }, place.target.point));
         }
         if sources::unprovable(self.master, requirements).is_some() {

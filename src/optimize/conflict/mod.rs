@@ -12,7 +12,7 @@ use itertools::Itertools;
 use super::hard_places::Mark;
 use super::limit::Limit;
 use super::master::Master;
-use super::model::Check;
+use super::model::{Check, Selection};
 use super::objective::Goal;
 use super::requirements::Requirements;
 use super::roll_out::RollOuts;
@@ -24,7 +24,6 @@ use crate::error::Error;
 use crate::estimate::Assessment;
 
 pub use hopeless::Hopeless;
-use nearest::Nearest;
 
 /// The most conflicts that are reported. After one conflict's services are set aside, the rest are
 /// searched for another.
@@ -62,6 +61,14 @@ pub struct Conflicts {
     pub earliest_step: Option<usize>,
     /// The roll-outs that have been ruled out.
     pub roll_outs: RollOuts,
+}
+
+/// The design that comes nearest to requirements that cannot be met.
+struct Nearest {
+    /// The design, if one was found.
+    selection: Option<Selection>,
+    /// Whether it is proved that no design comes nearer.
+    is_proved: bool,
 }
 
 /// Asks the master one question after another about requirements that cannot be met.

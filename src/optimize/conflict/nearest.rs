@@ -1,6 +1,6 @@
 //! The design that comes nearest to requirements that cannot be met, and what it gives.
 
-use super::Diagnosis;
+use super::{Diagnosis, Nearest};
 use crate::error::Error;
 use crate::estimate::{Assessment, Depth, LengthFigure};
 use crate::optimize::model::Selection;
@@ -18,14 +18,6 @@ const LENGTH_RESOLUTION: f64 = 1e-3;
 
 /// The best margin only goes into a message, so it is sought no further than this gap.
 const REACH_GAP: f64 = 1e-4;
-
-/// The design that comes nearest to requirements that cannot be met.
-pub(super) struct Nearest {
-    /// The design, if one was found.
-    pub selection: Option<Selection>,
-    /// Whether it is proved that no design comes nearer.
-    pub is_proved: bool,
-}
 
 impl Diagnosis<'_, '_> {
     /// Finds the design with the best worst margin. If that design meets every availability, it

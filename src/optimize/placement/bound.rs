@@ -92,7 +92,9 @@ fn offers_and_needs(
     offers.extend(
         context.estimator.meter.before(&context.cutoff, || listed_offers(context, test_points))?,
     );
-    offers.retain(|offer| model.least_price_per_satellite(problem, offer.candidate, *objective).is_finite());
+    offers.retain(|offer| {
+        model.least_price_per_satellite(problem, offer.candidate, *objective).is_finite()
+    });
     let need = |(place, test_point): (usize, &TestPoint)| PlaceNeed {
         place,
         service: test_point.target.service,

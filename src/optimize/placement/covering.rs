@@ -6,7 +6,7 @@ use itertools::Itertools;
 use crate::error::Error;
 use crate::limits;
 use crate::optimize::context::Context;
-use crate::optimize::limit::{Limited, Limit};
+use crate::optimize::limit::{Limit, Limited};
 use crate::optimize::objective::Objective;
 use crate::optimize::program::{Constraint, Effort, Numbers, Program};
 use crate::optimize::tuning::Work;

@@ -156,7 +156,9 @@ impl Row {
         // The exact check sees to that.
         let counts = match (self.place.need, groups[0].is_flown()) {
             (Need::NeverOut, true) => {
-                return vec![context.estimator.most_always_usable(place.target, &groups, at_s).into()];
+                return vec![
+                    context.estimator.most_always_usable(place.target, &groups, at_s).into(),
+                ];
             }
             (Need::NeverOut, false) => {
                 return vec![viewpoint.least(&groups[0], at_s, 0.0).possible.into()];

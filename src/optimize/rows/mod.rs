@@ -104,7 +104,9 @@ impl Row {
         let (form, row_places) = Form::of(context, place);
         let given_at = |row_place: &RowPlace| match need {
             _ if form == Form::Satellites => vec![0.0],
-            Need::NeverOut => vec![estimator.most_always_usable(row_place.target, &[], at_s).into()],
+            Need::NeverOut => {
+                vec![estimator.most_always_usable(row_place.target, &[], at_s).into()]
+            }
             _ => {
                 let counts = row_place.viewpoint(estimator).by_moment(&[], at_s);
                 form.numbers(need, service.paths as usize, row_place, &counts)

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use crate::error::Error;
 use crate::limits;
 use crate::optimize::demand_cuts::DemandCuts;
-use crate::optimize::limit::{Limited, Limit};
+use crate::optimize::limit::{Limit, Limited};
 use crate::optimize::master::Master;
 use crate::optimize::program::{Constraint, Effort, Ending, Numbers, Program};
 use crate::optimize::tuning::Work;
@@ -40,8 +40,9 @@ pub fn demand_bound(master: &Master, check: usize) -> Result<Option<DemandBound>
     let context = &master.context;
     let problem = master.context.problem();
     let wanted = &master.task.requirements;
-    let price_each =
-        |candidate: usize| context.model.least_price_per_satellite(problem, candidate, master.objective());
+    let price_each = |candidate: usize| {
+        context.model.least_price_per_satellite(problem, candidate, master.objective())
+    };
     let is_offered = |&candidate: &usize| {
         problem.offers(&problem.candidates[candidate]) && price_each(candidate).is_finite()
     };

@@ -136,7 +136,8 @@ impl ForDemand {
         let problem = master.context.problem();
         let mut design = Proposal::from(self.base.clone().unwrap_or_default());
         for &(candidate, share) in shares {
-            let price_each = model.least_price_per_satellite(problem, candidate, master.objective());
+            let price_each =
+                model.least_price_per_satellite(problem, candidate, master.objective());
             let satellites = (share * price / price_each + 1e-6).min(MOST_SATELLITES);
             let Some(patterns) = problem.entry_of(candidate).patterns() else {
                 let copies = |column: usize| {

@@ -101,7 +101,10 @@ fn rounded_bound(bound: f64, objective: Objective) -> f64 {
 
 /// The darkest place at which the limits on the Sun alone cause more outage than is allowed, if
 /// there is one, and that outage.
-pub fn darkest_failing_place(master: &Master, requirements: &Requirements) -> Option<(HardPlace, f64)> {
+pub fn darkest_failing_place(
+    master: &Master,
+    requirements: &Requirements,
+) -> Option<(HardPlace, f64)> {
     let context = &master.context;
     let in_time = requirements.due().take_while(|_| !context.cutoff.has_come());
     let dark = in_time.filter_map(|check| {

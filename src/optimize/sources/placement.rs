@@ -13,7 +13,7 @@ use crate::design::options_of_one;
 use crate::error::Error;
 use crate::estimate::Estimator;
 use crate::optimize::context::Context;
-use crate::optimize::limit::{Limited, Limit};
+use crate::optimize::limit::{Limit, Limited};
 use crate::optimize::master::{Master, Source, Turn};
 use crate::optimize::model::Selection;
 use crate::optimize::objective::Goal;

@@ -38,7 +38,10 @@ impl SizeScan {
             master
                 .task
                 .requirements
-                .broken_limit_ignoring_phasing(master.context.problem(), [(column, 1.0)].into_iter())
+                .broken_limit_ignoring_phasing(
+                    master.context.problem(),
+                    [(column, 1.0)].into_iter(),
+                )
                 .is_none()
         });
         Self { size, shells, tried: HashSet::new(), screened_to: None }

@@ -68,7 +68,10 @@ impl TimeInView {
         }
         let is_offered = |&candidate: &usize| {
             problem.entry_of(candidate).is_on_offer()
-                && context.model.least_price_per_satellite(problem, candidate, objective).is_finite()
+                && context
+                    .model
+                    .least_price_per_satellite(problem, candidate, objective)
+                    .is_finite()
         };
         let candidates = (0..problem.candidates.len()).filter(is_offered).collect_vec();
         let is_linear = |place: &HardPlace| {
@@ -173,7 +176,8 @@ impl TimeInView {
             .before(&context.cutoff, || self.places.par_iter().map(row).collect::<Vec<_>>());
         let mut program = Program::default();
         for &candidate in &self.candidates {
-            let price = context.model.least_price_per_satellite(context.problem(), candidate, objective);
+            let price =
+                context.model.least_price_per_satellite(context.problem(), candidate, objective);
             program.add_variable(price, crate::limits::SATELLITES.into(), Numbers::Fractional);
         }
         for (gains, least) in rows.into_iter().flatten().filter(|(_, least)| *least > 0.0) {

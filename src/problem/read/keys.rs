@@ -5,7 +5,7 @@
 //! tables.
 
 use ValueKind::{
-    Date, Either, Flag, List, Measured, Named, Pair, Ranged, Several, Interval, Table, Text, Word,
+    Date, Either, Flag, Interval, List, Measured, Named, Pair, Ranged, Several, Table, Text, Word,
 };
 
 use super::measure::{self, Measure, angle, length, time, whole};
@@ -23,8 +23,8 @@ use super::values::{
 use crate::limits;
 use crate::time::DAY_S;
 use crate::units::{
-    AREA_M2, DATA_BYTES, DATA_RATE_BIT_S, FREQUENCY_HZ, MASS_KG, POWER_DBW, RAIN_MM_H, RATIO_DB,
-    FIGURE_OF_MERIT_DB_K, SMALL_ANGLE_URAD, SPECIFIC_IMPULSE_S,
+    AREA_M2, DATA_BYTES, DATA_RATE_BIT_S, FIGURE_OF_MERIT_DB_K, FREQUENCY_HZ, MASS_KG, POWER_DBW,
+    RAIN_MM_H, RATIO_DB, SMALL_ANGLE_URAD, SPECIFIC_IMPULSE_S,
 };
 
 /// One key of a table in the problem file.

@@ -4,7 +4,7 @@
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use crate::problem::read::keys::{Absence, Key, RANGE, INTERVAL, TOP, ValueKind};
+use crate::problem::read::keys::{Absence, INTERVAL, Key, RANGE, TOP, ValueKind};
 use crate::problem::read::measure::Measure;
 use crate::units::{Dimension, LENGTH_KM};
 
@@ -70,7 +70,7 @@ fn of_kind(kind: &ValueKind, pointer: &str) -> Value {
         ValueKind::Flag => {
             json!({ "anyOf": [{ "type": "boolean" }, matching(&in_any_case(["true", "false"]))] })
         }
-        ValueKind::Date => matching("(19|2[0-2])[0-9]{2}([^A-Za-z0-9/.]|[0-9]{4}[Tt ]).*"),
+        ValueKind::Date => date(),
         ValueKind::Measured(measure) => of_measure(measure),
         ValueKind::Ranged(value, step) => {
             let range =
@@ -154,6 +154,17 @@ fn of_measure(measure: Measure) -> Value {
             })
         }
     }
+}
+
+/// Some editors take an unquoted TOML date only where a `format` names its kind.
+fn date() -> Value {
+    let text = matching("(19|2[0-2])[0-9]{2}([^A-Za-z0-9/.]|[0-9]{4}[Tt ]).*");
+    let [date, instant, local] = ["date", "date-time", "date-time-local"].map(|format| {
+        let mut unquoted = text.clone();
+        unquoted["format"] = format.into();
+        unquoted
+    });
+    json!({ "anyOf": [text, date, instant, local] })
 }
 
 fn matching(pattern: &str) -> Value {

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::canvas::{Figure, INK, Mark, Shape, colour};
 use super::plot::{Axis, Plot};
-use crate::study::products::pictures::{FEATURED, tightest};
+use crate::study::products::featured::{FEATURED, tightest};
 use crate::study::results::{LengthShare, Report, ServiceReport};
 use crate::text::{duration, exact_percent, percent};
 

@@ -7,7 +7,7 @@ use super::map::{Map, MapRoom};
 use super::plot::{Axis, Plot};
 use crate::problem::Problem;
 use crate::study::products::bounds::MapBounds;
-use crate::study::products::pictures::{FEATURED, tightest};
+use crate::study::products::featured::{FEATURED, tightest};
 use crate::study::results::{BudgetLine, Report, ServiceReport};
 use crate::text::{bit_rate, exact_percent, place, trimmed};
 

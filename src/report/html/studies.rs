@@ -8,7 +8,7 @@ use super::plot::{Axis, Plot, time_unit};
 use super::trade::{self, TradePoint, design_lines, size};
 use crate::optimize::{Goal, Objective};
 use crate::report::pages::margin;
-use crate::study::products::pictures::{FEATURED, tightest};
+use crate::study::products::featured::{FEATURED, tightest};
 use crate::study::results::{Report, ServiceReport, Status};
 use crate::study::trade::compare::{Labelled, Optimum, Ranked, Ranking, SideBySide};
 use crate::study::trade::sweep::{Sweep, SweepPoint};

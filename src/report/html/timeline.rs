@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::canvas::{Figure, INK, Mark, Pixel, Shape, colour};
 use super::plot::{Axis, Plot, round_steps};
-use crate::study::products::pictures::{FEATURED, tightest};
+use crate::study::products::featured::{FEATURED, tightest};
 use crate::study::results::{Band, Report, Step};
 use crate::text::{counted, exact_percent, percent, trimmed};
 use crate::units::utc;

@@ -110,10 +110,14 @@ impl Ranking {
             Compared::Orbit => " No class can do it alone.",
             Compared::Vehicle => " No vehicle can do it alone.",
         };
+        // A sentence is wrapped, which would break a long name that the user may want to copy.
+        let winner = match self.options[0].offered().join(" + ") {
+            names if names.len() <= SHORT_NAMES => format!("Offering {names}"),
+            _ => "The first option below".to_owned(),
+        };
         let is_short = best.worst_margin.is_some_and(|margin| margin < 0.0);
         format!(
-            "Offering {} gives {what}, {}.{alone}{}",
-            listed(self.options[0].offered(), 4),
+            "{winner} gives {what}, {}.{alone}{}",
             claim(self.objective, self.is_proved(), !is_priced && best.launches.is_none()),
             if is_short { " It misses a requirement." } else { "" }
         )

@@ -4,11 +4,11 @@ use super::headline;
 use super::manifest;
 use super::{
     Extent, Page, USUAL_ROWS, data, details, gaps, or_blank, outages, schedule, services,
-    spacecraft, titled,
+    spacecraft, titled, verdicts,
 };
 use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
-use crate::study::products::pictures::tightest;
+use crate::study::products::featured::tightest;
 use crate::study::results::{
     Arrangement, MixEntry, OptimizedSatellite, PassName, Report, ServiceReport,
 };
@@ -29,7 +29,7 @@ impl Page for Report {
         let covered = shown.iter().copied().filter(|own| own.demand.is_none()).collect::<Vec<_>>();
         let opening = [
             headline::alternative(self).map(Block::Answer),
-            Some(Block::Answer(headline::verdicts(self))),
+            Some(Block::Answer(verdicts::tally(self))),
             headline::resizing(self).map(Block::Text),
             searched,
             mix_table(self).block(),

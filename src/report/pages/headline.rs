@@ -1,5 +1,4 @@
-//! The sentences that open a report: the answer, how sure it is, the verdicts, and what was
-//! searched.
+//! The sentences that open a report: the answer, how sure it is, and what was searched.
 
 use itertools::Itertools;
 
@@ -7,9 +6,9 @@ use super::services::{predicted_cell, required_cell};
 use super::{margin, or_blank};
 use crate::optimize::{Goal, Objective};
 use crate::report::Block;
-use crate::study::products::pictures::tightest;
+use crate::study::products::featured::tightest;
 use crate::study::results::{Arrangement, MixEntry, Report, ServiceReport, Status};
-use crate::text::{counted, duration, listed, money, money_at_least, significant};
+use crate::text::{counted, money, money_at_least, significant};
 use crate::verdict::Verdict;
 
 /// Every claim of a search is about these designs, which the list of that name describes.
@@ -231,64 +230,6 @@ fn capitalised(text: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
-/// A verdict in a table's words. JSON calls both of the open ones `consistent`.
-pub fn verdict_word(service: &ServiceReport) -> &'static str {
-    match service.verdict {
-        Verdict::Met => "met",
-        Verdict::Missed => "missed",
-        Verdict::Unknown => "not worked out",
-        Verdict::Consistent
-            if service.simulated.is_some() && service.ruling.evidence == Verdict::Consistent =>
-        {
-            "marginal"
-        }
-        Verdict::Consistent => "not shown",
-    }
-}
-
-/// What the open verdicts among these mean.
-pub fn verdict_key<'a>(services: impl Iterator<Item = &'a ServiceReport>) -> String {
-    let services = services
-        .map(|service| (verdict_word(service), service.max_outage_s.is_some()))
-        .collect_vec();
-    let meaning = |word: &str| match word {
-        "marginal" if services.contains(&(word, true)) => {
-            "Marginal: the simulation cannot tell whether the availability is met, or whether \
-             enough deployments keep to max_outage. "
-        }
-        "marginal" => {
-            "Marginal: the requirement lies inside the interval, so the simulation cannot tell. "
-        }
-        "not shown" => "Not shown: a note says why it cannot be called met. ",
-        _ => "",
-    };
-    services.iter().map(|(word, _)| *word).unique().map(meaning).collect()
-}
-
-pub fn verdicts(report: &Report) -> String {
-    if !report.is_predicted() {
-        return "Services: not worked out in time.".into();
-    }
-    let counts =
-        report.services.iter().map(|service| (service.verdict, verdict_word(service))).counts();
-    let tally =
-        listed(counts.iter().sorted().map(|((_, word), count)| format!("{count} {word}")), 4);
-    let when = or_blank(report.mission_time_s, |time_s| format!(", after {}", duration(time_s)));
-    let basis = match &report.simulation {
-        None => "by prediction alone".to_owned(),
-        Some(run) if !run.random => format!("over {} from {}", duration(run.duration_s), run.start),
-        Some(run) if !report.steps.is_empty() => {
-            format!("in {}, each at its worst step", counted(run.trials, "simulated mission"))
-        }
-        Some(run) => format!(
-            "in {} of {}",
-            counted(run.trials, "simulated deployment"),
-            duration(run.duration_s)
-        ),
-    };
-    format!("Services: {tally}, {basis}{when}.")
-}
-
 /// A cheaper design outside the scope belongs beside the answer.
 pub fn alternative(report: &Report) -> Option<String> {
     let phased = report.phased_alternative.as_ref()?;
@@ -300,6 +241,7 @@ pub fn alternative(report: &Report) -> Option<String> {
     ))
 }
 
+/// What the simulation added to the design that the predictions alone ask for.
 pub fn resizing(report: &Report) -> Option<String> {
     let added =
         report.tightening.as_ref().filter(|added| !added.reasons.is_empty() && added.rounds > 0)?;

@@ -40,6 +40,29 @@ pub fn planes(report: &Report, launches: &[&LaunchEntry]) -> String {
     format!("{runs}{of}{}", if launches[0].top_up { " (top-up)" } else { "" })
 }
 
+/// How the cost divides, and what the columns of a parking orbit mean.
+fn footnote(report: &Report) -> String {
+    let split =
+        report.launch_cost.zip(report.satellite_cost).filter(|(launches, _)| *launches > 0.0);
+    let split = or_blank(split, |(launches, satellites)| {
+        format!(
+            "Of the cost, {} is for launches and {} for satellites.",
+            money(launches),
+            money(satellites)
+        )
+    });
+    let parked = or_blank(report.launches.iter().find_map(|launch| launch.drift_s), |_| {
+        let has_engine = report.mix.iter().any(|entry| entry.spacecraft.propellant_kg.is_some());
+        format!(
+            " Drift is the longest wait in the parking orbit, and each satellite then raises itself \
+             from there.{}",
+            if has_engine { "" } else { " Without an isp, its propellant is not counted." }
+        )
+    });
+    split + &parked
+}
+
+/// A row for each set of launches that differ in their planes alone.
 pub fn table(report: &Report, extent: Extent) -> Table {
     let key = |launch: &LaunchEntry| {
         (
@@ -76,20 +99,6 @@ pub fn table(report: &Report, extent: Extent) -> Table {
     } else {
         "Satellites"
     };
-    let split =
-        report.launch_cost.zip(report.satellite_cost).filter(|(launches, _)| *launches > 0.0);
-    let split = or_blank(split, |(launches, satellites)| {
-        format!(
-            "Of the cost, {} is for launches and {} for satellites.",
-            money(launches),
-            money(satellites)
-        )
-    });
-    let parked = or_blank(report.launches.iter().find_map(|launch| launch.drift_s), |_| {
-        " Drift is the longest wait in the parking orbit, and each satellite then raises itself \
-         from there; its fuel is not priced."
-            .into()
-    });
     Table::new(
         "",
         [
@@ -98,5 +107,5 @@ pub fn table(report: &Report, extent: Extent) -> Table {
         ],
     )
     .with_rows(rows.iter().take(shown).map(row))
-    .with_footnote((extent.left_out(shown, rows.len(), "the first") + &split + &parked).trim())
+    .with_footnote((extent.left_out(shown, rows.len(), "the first") + &footnote(report)).trim())
 }

@@ -17,6 +17,7 @@ mod services;
 mod side_by_side;
 pub mod spacecraft;
 mod sweep;
+mod verdicts;
 
 use serde::Serialize;
 

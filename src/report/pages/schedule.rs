@@ -4,7 +4,7 @@ use super::{Extent, or_blank, or_dash};
 use super::{USUAL_ROWS, manifest, rough_percent};
 use crate::problem::outage_score;
 use crate::report::{Block, Table};
-use crate::study::products::pictures::tightest;
+use crate::study::products::featured::tightest;
 use crate::study::results::{Band, Report, Step, StepService, Year};
 use crate::study::results::{Growth, MissionShare};
 use crate::text::duration;

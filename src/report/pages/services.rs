@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::headline::{verdict_key, verdict_word};
+use super::verdicts::{verdict_key, verdict_word};
 use super::{Extent, intervals, margin, or_blank, or_dash};
 use crate::problem::{Method, Requirement};
 use crate::report::Table;

@@ -5,12 +5,12 @@ use serde_json::json;
 
 use super::comparison::{arrangements, planes};
 use super::design::service_record;
-use super::headline::{verdict_key, verdict_word};
 use super::services::{predicted_cell, simulated_cell};
+use super::verdicts::{verdict_key, verdict_word};
 use super::{Extent, Page, USUAL_ROWS, margin, or_blank, or_dash, time, titled};
 use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
-use crate::study::products::pictures::tightest;
+use crate::study::products::featured::tightest;
 use crate::study::trade::compare::{Labelled, SideBySide};
 use crate::text::{listed, money};
 
@@ -19,20 +19,7 @@ fn label(design: usize) -> String {
 }
 
 impl SideBySide {
-    fn answer(&self) -> String {
-        let passing = self
-            .designs
-            .iter()
-            .positions(|design| design.report.verdict() == Some(crate::Verdict::Met));
-        match passing.map(label).collect_vec() {
-            passing if passing.is_empty() => "No design is shown to meet every service.".to_owned(),
-            passing => format!("Every service is met by {}.", listed(passing, 12)),
-        }
-    }
-}
-
-impl Page for SideBySide {
-    fn blocks(&self, extent: Extent) -> Vec<Block> {
+    fn designs_table(&self) -> Table {
         let design = |(index, Labelled { name, report }): (usize, &Labelled)| {
             let verdict = or_blank(report.services.iter().max_by_key(|own| own.verdict), |worst| {
                 verdict_word(worst).to_owned()
@@ -48,7 +35,7 @@ impl Page for SideBySide {
                 or_dash(report.worst_margin(), margin),
             ]
         };
-        let designs = Table::new(
+        Table::new(
             "",
             [
                 "<",
@@ -61,7 +48,23 @@ impl Page for SideBySide {
                 "Worst margin",
             ],
         )
-        .with_rows(self.designs.iter().enumerate().map(design));
+        .with_rows(self.designs.iter().enumerate().map(design))
+    }
+
+    fn answer(&self) -> String {
+        let passing = self
+            .designs
+            .iter()
+            .positions(|design| design.report.verdict() == Some(crate::Verdict::Met));
+        match passing.map(label).collect_vec() {
+            passing if passing.is_empty() => "No design is shown to meet every service.".to_owned(),
+            passing => format!("Every service is met by {}.", listed(passing, 12)),
+        }
+    }
+}
+
+impl Page for SideBySide {
+    fn blocks(&self, extent: Extent) -> Vec<Block> {
         let services = self.designs[0].report.services.len();
         let shown = tightest(&self.designs[0].report, extent.rows(USUAL_ROWS));
         let row = |(&service, (index, design)): (&usize, (usize, &Labelled))| {
@@ -93,7 +96,10 @@ impl Page for SideBySide {
         let key = verdict_key(self.designs.iter().flat_map(|each| &each.report.services));
         let table =
             table.with_footnote(extent.left_out(shown.len(), services, "the tightest") + &key);
-        titled(&self.title, [Some(Block::Answer(self.answer())), designs.block(), table.block()])
+        titled(
+            &self.title,
+            [Some(Block::Answer(self.answer())), self.designs_table().block(), table.block()],
+        )
     }
 
     fn records(&self) -> Records<'_> {

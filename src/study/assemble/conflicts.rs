@@ -365,7 +365,9 @@ fn capped_search(problem: &Problem) -> Option<&Entry> {
     let mut offered = problem.candidates.iter().map(|candidate| &problem.entries[candidate.entry]);
     offered
         .find(|entry| entry.is_on_offer() && matches!(entry.grouping, Grouping::Search(_)))
-        .filter(|_| may_launch_surely && problem.satellite.unfailed_share(problem.mission_end_s()) == 1.0)
+        .filter(|_| {
+            may_launch_surely && problem.satellite.unfailed_share(problem.mission_end_s()) == 1.0
+        })
 }
 
 fn within_largest_design() -> String {

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::altitude_notes::unpriced_above;
 use crate::design::{self, Purchase};
-use crate::optimize::{Limited, Column, Limit, Model};
+use crate::optimize::{Column, Limit, Limited, Model};
 use crate::orbit::Patterns;
 use crate::problem::{Candidate, Entry, Grouping, Problem};
 use crate::setting::Naming;

@@ -137,12 +137,12 @@ fn arrangement(problem: &Problem, candidate: &Candidate, is_plan: bool, mixes: M
             searched_shells(patterns, largest_mixed, mixes) + local_time
         }
         (Placement::Chosen { local_time: Some(_), .. }, _) => {
-            "satellites placed one by one, at the local times given".into()
+            "satellites optimised one by one, at the local times given".into()
         }
         (Placement::Chosen { track_lon_deg: Some(_), .. }, _) => {
-            "satellites placed one by one, on the ground tracks given".into()
+            "satellites optimised one by one, on the ground tracks given".into()
         }
-        (_, Grouping::Optimized) => "satellites placed one by one".into(),
+        (_, Grouping::Optimized) => "satellites optimised one by one".into(),
         (_, Grouping::Fixed(Formation { planes, per_plane, phasing: Phasing::Streets { .. } })) => {
             format!("streets of coverage, with {} of {per_plane}", counted(planes, "plane"))
         }

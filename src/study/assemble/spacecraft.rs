@@ -30,11 +30,9 @@ fn longest_eclipse_s(problem: &Problem, candidate: &Candidate) -> f64 {
         let (first_days, node_rad_s) =
             (days_since_j2000(problem.simulation.start), orbit.rates().node_rad_s);
         let times_s = (0..=(span_s / ECLIPSE_STEP_S) as u32).map(|k| f64::from(k) * ECLIPSE_STEP_S);
-        orbit.longest_eclipse_among_s(
-            times_s.map(|at_s| {
-                (inertial_direction(first_days + at_s / DAY_S), node_rad + node_rad_s * at_s)
-            }),
-        )
+        orbit.longest_eclipse_among_s(times_s.map(|at_s| {
+            (inertial_direction(first_days + at_s / DAY_S), node_rad + node_rad_s * at_s)
+        }))
     };
     let at_launch_s = longest_in(&candidate.injected);
     if candidate.orbit == candidate.injected {

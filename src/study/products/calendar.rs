@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::pictures::{FEATURED, tightest};
+use super::featured::{FEATURED, tightest};
 use super::sample::{Draw, SampleDeployment};
 use crate::cutoff::Cutoff;
 use crate::error::InputError;

@@ -2,6 +2,7 @@
 
 pub mod bounds;
 pub mod calendar;
+pub mod featured;
 pub mod fit;
 pub mod footprint;
 pub mod maps;

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::bounds::MapBounds;
 use super::calendar::{Calendar, calendars};
+use super::featured::{FEATURED, tightest};
 use super::maps::{self, Coverage, Field, Judged};
 use super::sample::{Draw, SampleDeployment};
 use super::scene::Scene;
@@ -13,9 +14,6 @@ use crate::estimate::Precision;
 use crate::problem::Problem;
 use crate::progress::Progress;
 use crate::study::results::Report;
-
-/// So many of the tightest services get figures of their own.
-pub const FEATURED: usize = 6;
 
 pub struct Pictures {
     /// The orbit that the regions of mutual visibility are drawn for: the one with most satellites.
@@ -27,16 +25,6 @@ pub struct Pictures {
     pub scene: Option<Scene>,
     /// Whether the time limit left out any map.
     pub is_cut_short: bool,
-}
-
-/// The `most` services with the least margin, in the problem's order.
-pub fn tightest(report: &Report, most: usize) -> Vec<usize> {
-    let key = |index: usize| {
-        (report.services[index].verdict, -report.services[index].margin.unwrap_or(f64::INFINITY))
-    };
-    let worst_first = (0..report.services.len())
-        .sorted_by(|&a, &b| key(b).0.cmp(&key(a).0).then(key(b).1.total_cmp(&key(a).1)));
-    worst_first.take(most).sorted().collect()
 }
 
 pub fn pictures(

@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use itertools::Itertools;
 
+use super::featured::tightest;
 use super::footprint::Footprint;
-use super::pictures::tightest;
 use super::sample::{Draw, Ephemeris, SampleDeployment};
 use crate::earth::{MU_KM3_S2, SPIN_RAD_S};
 use crate::numeric::{Vector, dot, norm};

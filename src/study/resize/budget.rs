@@ -4,7 +4,7 @@
 use super::tighten;
 use crate::error::Error;
 use crate::estimate::Estimator;
-use crate::optimize::{Limited, Limit, Optimizer, Outcome, Settings, StopReason};
+use crate::optimize::{Limit, Limited, Optimizer, Outcome, Settings, StopReason};
 use crate::setting::Naming;
 use crate::study::assemble::outcome;
 use crate::study::results::{NoteKind, Report, Status};

@@ -116,6 +116,9 @@ impl<'a> Accounts<'a> {
         };
         let groups: f64 =
             self.dispatches.iter().chain(&dispatches(problem, &in_orbit.groups)).map(working).sum();
-        tidy(groups + in_orbit.fixed_satellites(at_s) as f64 * problem.satellite.unfailed_share(at_s))
+        tidy(
+            groups
+                + in_orbit.fixed_satellites(at_s) as f64 * problem.satellite.unfailed_share(at_s),
+        )
     }
 }

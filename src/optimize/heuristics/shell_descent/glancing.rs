@@ -9,7 +9,7 @@ use crate::optimize::hard_places::HardPlace;
 use crate::optimize::master::Master;
 use crate::optimize::objective::Goal;
 use crate::optimize::requirements::Requirements;
-use crate::optimize::shells_of_size::{ShellsOfSize, LaunchOption};
+use crate::optimize::shells_of_size::{LaunchOption, ShellsOfSize};
 use crate::orbit::Formation;
 
 /// Where a layout has more phasings than this, a sample of at most about this many is glanced at.

@@ -200,7 +200,9 @@ impl ShellDescent {
         let to_beat = self.to_beat(master);
         let shells = ShellsOfSize::new(master, &offer.candidates, size, |shell| {
             shell.price(master.objective()) < to_beat
-                && wanted.broken_limit_ignoring_phasing(context.problem(), self.bought(shell)).is_none()
+                && wanted
+                    .broken_limit_ignoring_phasing(context.problem(), self.bought(shell))
+                    .is_none()
         });
         for _ in 0..MOST_FAILURES {
             let chosen = context

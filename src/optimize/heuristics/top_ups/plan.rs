@@ -9,7 +9,7 @@ use crate::estimate::GroupCopies;
 use crate::optimize::column::Column;
 use crate::optimize::context::Context;
 use crate::optimize::hard_places::HardPlace;
-use crate::optimize::limit::{Limited, Limit};
+use crate::optimize::limit::{Limit, Limited};
 use crate::optimize::model::Selection;
 use crate::optimize::objective::Objective;
 use crate::optimize::requirements::Requirements;

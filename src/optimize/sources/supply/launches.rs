@@ -7,7 +7,7 @@ use crate::design::{GroupOption, LaunchOutcome, PlaneLoad, Shipment, Timing};
 use crate::limits;
 use crate::optimize::column::Outlay;
 use crate::optimize::context::Context;
-use crate::optimize::limit::{Limited, Limit};
+use crate::optimize::limit::{Limit, Limited};
 use crate::optimize::objective::Objective;
 use crate::optimize::program::{Numbers, Program};
 use crate::orbit::Formation;
@@ -121,7 +121,8 @@ impl Buyer<'_> {
         let schedule = self.schedule;
         let timing = Timing::launched(Some(schedule.elapsed_s(step)));
         let entry = problem.candidates[option.candidate].entry;
-        let share = shipment.expected_cost_factor(problem, timing, |at_s| problem.mission.discount(at_s));
+        let share =
+            shipment.expected_cost_factor(problem, timing, |at_s| problem.mission.discount(at_s));
         let by_end = |later: usize| {
             let in_orbit = &self.context.estimator.in_orbit;
             let outcomes =
