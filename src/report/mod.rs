@@ -86,7 +86,7 @@ impl Table {
         Self { footnote: footnote.into(), ..self }
     }
 
-    /// Without the columns that say nothing; `None` if no more than one is left.
+    /// The table as a block, without the columns that say nothing. `None` if at most one is left.
     pub fn block(mut self) -> Option<Block> {
         for column in (0..self.headers.len()).rev() {
             if self.rows.iter().all(|row| ["", NO_FIGURE].contains(&row[column].as_str())) {
@@ -107,7 +107,7 @@ pub fn write_json(out: &mut dyn std::io::Write, value: &impl Serialize) -> std::
     out.write_all(b"\n")
 }
 
-/// For the long lists of numbers that only programs read.
+/// Writes JSON without indentation, for the long lists of numbers that only programs read.
 pub fn write_compact_json(
     out: &mut dyn std::io::Write,
     value: &impl Serialize,
@@ -116,7 +116,7 @@ pub fn write_compact_json(
     out.write_all(b"\n")
 }
 
-/// JSON escapes the first 32 control codes only; terminals act on a few more.
+/// A writer that escapes all characters which terminals act on. JSON escapes only the first 32.
 struct TerminalSafe<'a>(&'a mut dyn std::io::Write);
 
 impl std::io::Write for TerminalSafe<'_> {

@@ -24,7 +24,8 @@ fn exact_unit(seconds: f64) -> (f64, &'static str) {
         let hundredths = 100.0 * seconds / unit_s;
         (hundredths - hundredths.round()).abs() < 1e-7
     };
-    *UNITS[..=usual_unit(seconds)].iter().rfind(is_exact).unwrap_or(&UNITS[0])
+    let usual = if seconds == HOUR_S { 2 } else { usual_unit(seconds) };
+    *UNITS[..=usual].iter().rfind(is_exact).unwrap_or(&UNITS[0])
 }
 
 /// A duration in the unit that suits it, to two or three digits.

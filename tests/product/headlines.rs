@@ -25,7 +25,9 @@ Searched:
         assert!(printed(&case, &format!("evaluate --mix polar={mix}")).starts_with(&first));
     }
     let short = printed(&case, "optimize --budget 20 --no-simulate");
-    assert!(short.contains("best design within the budget") && short.contains("falls short"));
+    assert!(
+        short.contains("proved the best design within the budget") && short.contains("falls short")
+    );
 }
 
 /// The satellites fail, and none can be launched after the first year. So the last date is weakest.
@@ -38,7 +40,7 @@ fn a_plan_begins_with_its_cost_its_launches_and_its_weakest_date() {
     let launches = list(&case.json("plan --no-simulate")["launches"]).len();
     let first = format!(
         "The plan costs {}, for {launches} launches with {launches} satellites. It is weakest on \
-         2033-01-01, when Maine-London is predicted at 9",
+         2033-01-01, when \"Maine-London\" is predicted at 9",
         12 * launches
     );
     assert!(printed(&case, "plan --no-simulate").starts_with(&first));

@@ -82,10 +82,21 @@ fn a_revisit_curve_keeps_to_its_region_and_reaches_the_longest_gap_of_the_table(
     assert!(longest_h <= 6.0 && (longest_h - table_h).abs() < 0.2, "{longest_h} and {table_h}");
     assert!(gaps.len() > 5 && gaps.iter().all(|point| (33.0..=46.0).contains(&point.0)));
     assert!(curve.labels().contains(&"the limit, 6 h"));
+    assert!(!page.titles().iter().any(|title| title.starts_with("Availability")));
     for picture in [curve, page.picture(": longest gap")] {
         assert!(picture.labels().iter().any(|label| label.starts_with("worst: ")));
         assert!(!picture.tips().iter().any(|tip| tip.starts_with("over the limit")));
     }
+}
+
+/// The radar's look must come within 12 h of 95% of instants, so a longer gap is no miss.
+#[test]
+fn a_gap_that_the_service_allows_is_not_painted_as_a_miss() {
+    let page = Page::of(&Case::shipped("radar"), "optimize --trials 20");
+    let curve = page.picture("by latitude");
+    assert!(curve.longest_gaps().iter().any(|point| point.1 > 12.0));
+    assert!(curve.labels().contains(&"12 h, asked of 95% of instants"));
+    assert!(!page.picture(": longest gap").tips().iter().any(|tip| tip.starts_with("over")));
 }
 
 /// Up to 35° the tracks are over 220 km apart, so at each latitude some places lie in one swath of

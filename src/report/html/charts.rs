@@ -135,8 +135,8 @@ pub fn outage_lengths(report: &Report) -> Option<Figure> {
     let services = tightest(report, FEATURED).into_iter().filter_map(simulated).collect_vec();
     services.first()?;
     let caption = format!(
-        "Satellites at random give nearly the exponential law; phased ones have fewer long \
-         outages.{}",
+        "The outages of satellites at random nearly follow the dashed line; those of phased ones \
+         need not.{}",
         of_tightest(FEATURED, report)
     );
     let mut plot = Plot::new(

@@ -27,7 +27,7 @@ fn link_chart(service: &ServiceReport) -> Option<Figure> {
         true => ("Data rate", Axis::from_zero(&format!("Data rate, {unit}"), lines().map(value))),
         false => ("C/N", Axis::linear("C/N, dB", lines().map(value))),
     };
-    let x = Axis::linear("Elevation, degrees", lines().map(|line| line.elevation_deg));
+    let x = Axis::degrees("Elevation", lines().map(|line| line.elevation_deg));
     let caption = "A diamond marks the edge of coverage.";
     let mut plot = Plot::new(format!("{what} of {}", service.name), caption, x, y, 240.0);
     let mut legend = Vec::new();

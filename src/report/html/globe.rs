@@ -118,12 +118,13 @@ fn facing(problem: &Problem, bounds: MapBounds) -> [f64; 2] {
 fn shading(problem: &Problem, footprint: &Footprint) -> String {
     let service = &problem.services[footprint.service].name;
     if footprint.look_side.is_some() {
-        return format!(" Shading marks the strips to its side in which a radar serves {service}.");
+        return " Shading marks the strip beside each satellite in which its radar can look."
+            .into();
     }
     let place = footprint.station.map_or("its region", |station| &problem.stations[station].name);
     format!(
-        " Shading marks where a satellite is usable for {service}, by the conditions at {place}, \
-         whose mask is {}°.",
+        " Shading marks the ground that each satellite can serve, under the conditions of \
+         {service} and the {}° mask of {place}.",
         trimmed(footprint.mask_deg, 2)
     )
 }

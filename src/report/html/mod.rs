@@ -55,8 +55,9 @@ pub fn of_report(problem: &Problem, report: &Report, pictures: Option<&Pictures>
 
 /// `command` is the command line, for whoever wants to repeat the run.
 pub fn page(problem: &Problem, result: &impl Page, figures: &[Figure], command: &str) -> String {
-    let (opening, tables): (Vec<Block>, Vec<Block>) =
-        result.blocks(Extent::All).into_iter().partition(|block| !matches!(block, Block::Table(_)));
+    let blocks = result.blocks(Extent::All);
+    let first_table = blocks.iter().position(|block| matches!(block, Block::Table(_)));
+    let (opening, tables) = blocks.split_at(first_table.unwrap_or(blocks.len()));
     let lead = tables.iter().position(|block| match block {
         Block::Table(table) => table.headers.iter().any(|header| header == "Required"),
         _ => false,

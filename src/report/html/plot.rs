@@ -8,6 +8,8 @@ use crate::time::{DAY_S, HOUR_S, YEAR_S};
 /// The widths of a figure that takes half a row of the page, and of one that takes it all.
 const WIDTH: f64 = 500.0;
 const WIDE: f64 = 930.0;
+/// A generous width of one digit.
+const DIGIT: f64 = 8.5;
 const LONGEST_LABEL: usize = 24;
 /// On a scale of nines, anything better than this is drawn at this.
 const MOST_NINES: f64 = 7.0;
@@ -40,7 +42,7 @@ fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     if low > high { (0.0, 1.0) } else { (low, high) }
 }
 
-/// Round values that span a range in about so many steps.
+/// The round values that span a range in about so many steps.
 pub fn round_steps(low: f64, high: f64, steps: f64) -> Vec<f64> {
     let rough = if high > low { (high - low) / steps } else { low.abs().max(1.0) / 10.0 };
     let decade = 10f64.powf(rough.log10().floor());
@@ -87,7 +89,21 @@ impl Axis {
         Self::ticked(label, (range.0 * unit, range.1 * unit), ticks)
     }
 
-    /// The same axis, longer at each end by a share of its length, so that labels fit beside points.
+    /// An axis of angles. A wide one has its ticks at multiples of 15°, so that it ends at 90°.
+    pub fn degrees(label: &str, values: impl Iterator<Item = f64> + Clone) -> Self {
+        let (low, high) = extent(values.clone());
+        let show = |degrees: f64| format!("{}°", amount(degrees));
+        if high - low < 60.0 {
+            return Self::in_unit(label, values, 1.0, show);
+        }
+        let step = if high - low > 90.0 { 30.0 } else { 15.0 };
+        let steps = (low / step).floor() as i32..=(high / step).ceil() as i32;
+        let range = (step * f64::from(*steps.start()), step * f64::from(*steps.end()));
+        let ticks = steps.map(|count| step * f64::from(count)).map(|at| (at, show(at)));
+        Self::ticked(label, range, ticks.collect())
+    }
+
+    /// This axis, longer at each end by a share of its length, so that labels fit beside points.
     pub fn padded(self, [before, after]: [f64; 2]) -> Self {
         let (low, high) = self.range;
         Self { range: (low - before * (high - low), high + after * (high - low)), ..self }
@@ -207,13 +223,17 @@ impl Plot {
     fn draw_axes(&mut self) {
         let (frame, width) = (self.figure.frame, self.figure.width);
         let shapes = &mut self.figure.shapes;
+        let mut labelled_to = f64::NEG_INFINITY;
         for (at, text) in &self.x.ticks {
             let x = frame.left + frame.width * self.x.share(*at);
-            let half = LETTER * text.chars().count() as f64 / 2.0;
-            shapes.extend([
-                Shape::line([(x, frame.top), (x, frame.bottom())], GRID, 1.0),
-                Shape::label((x.min(width - half), frame.bottom() + 13.0), text, "middle"),
-            ]);
+            shapes.push(Shape::line([(x, frame.top), (x, frame.bottom())], GRID, 1.0));
+            let half = DIGIT * text.chars().count() as f64 / 2.0;
+            let middle = x.min(width - half);
+            // A label that would run into the one before it is left out.
+            if middle - half > labelled_to {
+                shapes.push(Shape::label((middle, frame.bottom() + 13.0), text, "middle"));
+                labelled_to = middle + half;
+            }
         }
         let names: Vec<&str> = self.y.ticks.iter().map(|(_, text)| text.as_str()).collect();
         for ((at, text), label) in self.y.ticks.iter().zip(shortened_apart(&names, LONGEST_LABEL)) {

@@ -61,7 +61,7 @@ fn add_ground_tracks(map: &mut Map, scene: &Scene) {
     }
 }
 
-/// From a service's first station to its other stations, and to its gateways.
+/// Draws lines from a service's first station to its other stations, and to its gateways.
 fn add_links(map: &mut Map, problem: &Problem, service: &Service, stroke: &str, width: f64) {
     let site = |station: &usize| &problem.stations[*station].site.observer;
     let arcs = |ends: &[usize]| {

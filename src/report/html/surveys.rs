@@ -6,9 +6,9 @@ use super::canvas::{Figure, INK, Mark, Shape, colour};
 use super::map::{BANDS, Map, MapRoom, when};
 use super::plot::{Axis, Plot, round_steps, time_unit};
 use crate::problem::{Problem, Service};
-use crate::study::products::survey::{Survey, Surveyed};
+use crate::study::products::survey::{PDOP_QUANTILE, Survey, Surveyed};
 use crate::study::results::{Report, ServiceReport};
-use crate::text::{duration, duration_against, exact_duration, place, trimmed};
+use crate::text::{duration, duration_against, exact_duration, exact_percent, place, trimmed};
 
 /// The colours of cells that are over the limit, and of those that have no figure at all.
 const OVER_LIMIT: &str = "#eda354";
@@ -25,6 +25,8 @@ struct Wording {
     time_unit: Option<(f64, &'static str)>,
     /// The service's own limit on the worst figure.
     limit: Option<f64>,
+    /// The share of instants at which the limit must hold, if the worst figure may exceed it.
+    held_for: Option<f64>,
 }
 
 impl Wording {
@@ -36,6 +38,7 @@ impl Wording {
             endless: "never seen",
             time_unit: Some(time_unit(finite_range(survey).1)),
             limit: service.max_wait_s,
+            held_for: Some(service.availability).filter(|&share| share < 1.0),
         };
         match survey.kind {
             Surveyed::Gaps => gaps,
@@ -53,6 +56,7 @@ impl Wording {
                 endless: "no fix",
                 time_unit: None,
                 limit: service.dop_limits.and_then(|limits| limits.position),
+                held_for: Some(service.availability).filter(|&share| share < PDOP_QUANTILE),
             },
         }
     }
@@ -79,7 +83,10 @@ impl Wording {
     fn the_limit(&self, limit: f64) -> String {
         let shown =
             if self.time_unit.is_some() { exact_duration(limit) } else { self.level(limit) };
-        format!("the limit, {shown}")
+        match self.held_for {
+            Some(share) => format!("{shown}, asked of {} of instants", exact_percent(share)),
+            None => format!("the limit, {shown}"),
+        }
     }
 
     fn worst_place(&self, survey: &Survey) -> String {
@@ -107,15 +114,16 @@ pub fn figures(problem: &Problem, report: &Report, survey: &Survey) -> Vec<Figur
 /// The colour and the legend of each band, with the least figure that falls in it.
 fn bands(survey: &Survey, wording: &Wording) -> Vec<(&'static str, String, f64)> {
     let (low, high) = finite_range(survey);
-    let limit = wording.limit.unwrap_or(f64::INFINITY);
+    // Only a limit that the worst figure must keep to gets a colour of alarm.
+    let limit = wording.limit.filter(|_| wording.held_for.is_none()).unwrap_or(f64::INFINITY);
     let (top, unit) = (high.min(limit), wording.unit());
     let mut bands = Vec::new();
     if low <= limit {
-        let steps = round_steps(low / unit, top / unit, (BANDS.len() - 2) as f64);
+        let steps = round_steps(low / unit, top / unit, (BANDS.len() - 3) as f64);
         let steps = steps.into_iter().map(|step| step * unit);
-        let levels = steps.filter(|&at| low < at && at < top).take(BANDS.len() - 1).collect_vec();
-        let fill =
-            |rank: usize| BANDS[(BANDS.len() - 1) * (levels.len() - rank) / levels.len().max(1)];
+        let levels = steps.filter(|&at| low < at && at < top).take(BANDS.len() - 3).collect_vec();
+        // The two palest bands could be taken for the blank outside the region.
+        let fill = |rank: usize| BANDS[2 + rank * (BANDS.len() - 3) / levels.len().max(1)];
         let lowest = match levels.first() {
             Some(&level) => format!("< {}", wording.level(level)),
             None => format!("up to {}", wording.figure(top)),
@@ -135,16 +143,11 @@ fn bands(survey: &Survey, wording: &Wording) -> Vec<(&'static str, String, f64)>
 }
 
 fn map_caption(problem: &Problem, report: &ServiceReport, survey: &Survey) -> String {
-    let service = &problem.services[survey.service];
     let satellites = if survey.is_random { "One random deployment" } else { "The satellites" };
-    let places = match service.region {
-        Some(_) => "the region's places that were tried in it".to_owned(),
-        None => format!("the places tried in it, were each to have the needs of {}", service.name),
-    };
     let tables = if survey.is_random { " The tables take in many deployments." } else { "" };
     format!(
-        "{satellites}{}, flown for {}. Each {}° cell shows the worst of {places}; others may do \
-         worse.{tables}",
+        "{satellites}{}, flown for {}. Each {}° cell shows the worst of a few places in it, so \
+         others may do worse.{tables}",
         when(problem, report),
         duration(problem.simulation.duration_s),
         trimmed(survey.worst.step_deg, 2),
@@ -172,7 +175,7 @@ fn map(problem: &Problem, report: &ServiceReport, survey: &Survey, wording: &Wor
     map.add_region(service, colour(1));
     map.add_stations(problem, &service.all_stations().copied().collect_vec());
     let worst = wording.worst_place(survey);
-    if service.region.is_some() && map.add_diamond(survey.worst_place.0, &worst) {
+    if map.add_diamond(survey.worst_place.0, &worst) {
         legend.push((Mark::Diamond(INK), worst));
     }
     map.figure.add_legend(legend);
@@ -207,10 +210,8 @@ fn by_latitude(problem: &Problem, survey: &Survey, wording: &Wording) -> Option<
     curves[0].iter().filter(|point| point.1.is_finite()).nth(1)?;
     let service = &problem.services[survey.service];
     let mut caption = format!(
-        "At each latitude of the {}: the {} of the worst place, and the {} of the average one.",
-        if service.region.is_some() { "region" } else { "map" },
-        wording.worst,
-        wording.typical
+        "At each latitude of the region: the {} of the worst place, and the {} of the average one.",
+        wording.worst, wording.typical
     );
     if survey.worst_place.1.is_infinite() {
         caption += &format!(" Latitudes with a place marked \"{}\" are left out.", wording.endless);
@@ -220,7 +221,7 @@ fn by_latitude(problem: &Problem, survey: &Survey, wording: &Wording) -> Option<
         None => wording.subject.to_owned(),
     };
     let limit = wording.limit.map(|limit| limit / wording.unit());
-    let x = Axis::linear("Latitude, degrees", curves[0].iter().map(|point| point.0));
+    let x = Axis::degrees("Latitude", curves[0].iter().map(|point| point.0));
     let y = Axis::from_zero(&label, curves.iter().flatten().map(|point| point.1).chain(limit));
     let title = format!("{} for {}, by latitude", wording.subject, service.name);
     let mut plot = Plot::new(title, caption, x, y, 200.0);
@@ -236,7 +237,7 @@ fn by_latitude(problem: &Problem, survey: &Survey, wording: &Wording) -> Option<
         legend.push((Mark::Dashes(INK), wording.the_limit(limit)));
     }
     let highest = curves[0].iter().max_by(|a, b| a.1.total_cmp(&b.1));
-    if let Some(point) = highest.filter(|point| point.1.is_finite() && service.region.is_some()) {
+    if let Some(point) = highest.filter(|point| point.1.is_finite()) {
         plot.add(Shape::diamond(plot.at(point.0, point.1), INK).tip(wording.worst_place(survey)));
         legend.push((Mark::Diamond(INK), wording.worst_place(survey)));
     }

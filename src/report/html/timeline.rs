@@ -28,7 +28,8 @@ fn years(steps: &[Step]) -> Axis {
     Axis::ticked("Year", range, ticks.map(|year| (year, trimmed(year, 2))).collect())
 }
 
-/// A level across each step, since what holds at a step's end holds throughout it.
+/// The corners of a line that is level across each step. A step is weakest at its end, so what
+/// holds there holds throughout it.
 fn stairs<'a>(plot: &Plot, levels: impl Iterator<Item = (&'a Step, f64)>) -> Vec<Pixel> {
     levels
         .flat_map(|(step, level)| {
@@ -71,7 +72,7 @@ pub fn of_plan(report: &Report) -> Vec<Figure> {
     std::iter::once(fleet(report)).chain(services.map(|index| service(report, index))).collect()
 }
 
-/// A step's bar, with a part for each orbit. `half` is half its width.
+/// Draws a step's bar, with a part for each orbit. `half` is half its width.
 fn add_launches(plot: &mut Plot, report: &Report, step: &Step, half: f64) {
     let (mut below, year) = (0.0, calendar_year(&step.start));
     for (orbit, launches) in &report

@@ -14,8 +14,7 @@ use crate::text::{counted, listed, money};
 const UNPROVED: &str = "? marks a design that is not proved best.";
 /// Longer names of a combination go one to a line.
 const SHORT_NAMES: usize = 28;
-const UNLOADED: &str = "How the launches are loaded matters too, and a mix does not say: \
-                        `optimize` gives the manifest.";
+const UNLOADED: &str = "A mix does not say how its launches are loaded; `optimize` lists them.";
 
 impl Optimum {
     pub(crate) fn mix_text(&self, separator: &str) -> String {

@@ -108,11 +108,11 @@ fn weakest_date(report: &Report) -> Option<String> {
     let is_never_out =
         |own: &ServiceReport| own.required > 0.0 && own.predicted.availability == 1.0;
     if report.services.iter().all(is_never_out) {
-        return Some("No date is weak: every service is predicted at 100% while it is due.".into());
+        return Some("No date is weak: every service is predicted to hold throughout.".into());
     }
     let service = &report.services[*tightest(report, 1).first()?];
     Some(format!(
-        "It is weakest on {}, when {} is predicted at {} against the {} required.",
+        "It is weakest on {}, when \"{}\" is predicted at {} against the {} required.",
         service.date.as_ref()?,
         service.name,
         predicted_cell(service),
@@ -128,6 +128,9 @@ pub fn claim(goal: Goal, is_proved: bool, follows_count: bool) -> String {
         Goal::Least(Objective::Satellites) => "the fewest satellites",
         Goal::Least(Objective::Launches) => "the fewest launches",
         Goal::Least(Objective::Cost) => "the cheapest",
+        Goal::Margin if !is_proved => {
+            return "the best found within the budget, but not proved best".into();
+        }
         Goal::Margin => "the best design within the budget",
     };
     if is_proved {
@@ -171,6 +174,7 @@ fn outcome(report: &Report) -> String {
     let alike = report.services.iter().filter(|service| service.verdict == worst).count();
     match (alike, report.services.len()) {
         (_, 1) => format!("The service is {word}"),
+        (2, 2) => format!("Both services are {word}"),
         (_, all) if alike == all => format!("All {all} services are {word}"),
         (1, all) => format!("1 of {all} services is {word}"),
         (_, all) => format!("{alike} of {all} services are {word}"),
@@ -219,7 +223,7 @@ pub fn answer(report: &Report) -> Vec<String> {
         lines.push("It falls short of the requirements.".into());
     }
     if !is_proved {
-        let unknown = || "No bound is known, so a much better design may exist.".to_owned();
+        let unknown = || "No better design is ruled out.".to_owned();
         lines.push(bound(report).unwrap_or_else(unknown));
     }
     lines

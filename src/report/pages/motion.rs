@@ -20,7 +20,8 @@ fn meeting(meeting: &Meeting) -> String {
     let (planes, within, at_start) =
         (listed(&meeting.planes, 6), degrees(meeting.within_deg), degrees(meeting.at_start_deg));
     format!(
-        "{planes} lie closest after {:.1} years, on {}: within {within}, from {at_start}.",
+        "The planes {planes} come closest after {:.1} years, on {}. They are then within {within} \
+         of each other, against {at_start} at the start.",
         meeting.after_years, meeting.date
     )
 }
@@ -152,7 +153,10 @@ fn spreading_tables(caption: &str, spreading: &Spreading) -> [Option<Block>; 2] 
             ["<Plane", "<Launched", "<Speeds, m/s", "Spread in", "Mean", "Worst", "Random"],
         )
         .with_rows(spreading.planes.iter().map(plane))
-        .with_footnote("Mean is from launch, and worst from when it has spread.")
+        .with_footnote(
+            "Mean and Worst are the plane's bunching, from its launch and from when it has spread. \
+             Random is that of as many satellites at random phases.",
+        )
         .block(),
         Table::new("", ["<Service", "Availability", "Worst 10 days", "From"])
             .with_rows(spreading.services.iter().map(service))

@@ -13,7 +13,7 @@ pub const LONG_MEAN: &str = "A mean above the longest means that the simulation'
                          outages: the mean is all the time out over the outages that began in it. \
                          A longer simulation shows them whole.";
 
-/// For the services that cannot wait.
+/// The table of the outages of the services that cannot wait.
 pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
     let impatient =
         shown.iter().filter(|own| own.max_wait_s.is_none() && own.pass_name == PassName::None);

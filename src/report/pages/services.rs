@@ -2,12 +2,13 @@
 
 use itertools::Itertools;
 
+use super::outages::longest_wait;
 use super::verdicts::{verdict_key, verdict_word};
 use super::{Extent, intervals, margin, or_blank, or_dash};
 use crate::problem::{Method, Requirement};
 use crate::report::Table;
 use crate::study::results::{LengthReport, PassName, Report, ServiceReport};
-use crate::text::{bytes_at_least, exact_bytes, exact_duration, exact_percent, listed};
+use crate::text::{bytes_at_least, exact_bytes, exact_duration, exact_percent, listed, percent};
 use crate::verdict::Verdict;
 
 /// The interval of a sampled figure that may be off by so much either way.
@@ -52,10 +53,19 @@ pub fn deciding_volume(service: &ServiceReport) -> Option<f64> {
         .filter(|_| service.required == 0.0 && service.length_limits.is_empty())
 }
 
+/// A `max_revisit` that holds at every instant. It is an availability of 100% within a wait, which
+/// the table words as the revisit that was asked for.
+fn revisit_s(service: &ServiceReport) -> Option<f64> {
+    service.max_revisit_s.filter(|_| service.required == 1.0)
+}
+
 /// The availability that a service asks for, or else the volume or the length that decides it.
 pub fn required_cell(service: &ServiceReport) -> String {
     if let Some(least) = deciding_volume(service) {
         return least_daily(least);
+    }
+    if let Some(limit_s) = revisit_s(service) {
+        return format!("revisit {}", exact_duration(limit_s));
     }
     let required = exact_percent(service.required);
     match (service.deciding_limit(), required.len()) {
@@ -71,6 +81,11 @@ pub fn predicted_cell(service: &ServiceReport) -> String {
         return or_blank(service.predicted.bytes_per_day, daily);
     }
     let mean = service.predicted.availability;
+    match revisit_s(service) {
+        Some(limit_s) if mean == 1.0 => return format!("within {}", exact_duration(limit_s)),
+        Some(_) => return format!("{} in time", percent(mean)),
+        None => {}
+    }
     let availability =
         || intervals::share(mean, either_way(mean, service.predicted.sampling_error));
     service.deciding_limit().map_or_else(availability, predicted_length)
@@ -78,6 +93,10 @@ pub fn predicted_cell(service: &ServiceReport) -> String {
 
 /// The simulation of the figure in [`required_cell`].
 pub fn simulated_cell(service: &ServiceReport) -> String {
+    let wait = service.simulated.as_ref().and_then(|simulated| simulated.wait.as_ref());
+    if let Some((wait, limit_s)) = wait.zip(revisit_s(service)) {
+        return format!("longest {}", longest_wait(wait, Some(limit_s)));
+    }
     match service.deciding_limit() {
         Some(limit) => simulated_length(service, limit),
         None if deciding_volume(service).is_some() => simulated_volume(service),
@@ -105,7 +124,7 @@ fn legend(shown: &[&ServiceReport]) -> Vec<String> {
     let remarks = [
         (
             has_margins && any(&|own| own.binding == Some(true)),
-            "* is a driving requirement: one group fewer would miss it.",
+            "* marks a driving requirement: the design would miss it with one group fewer.",
         ),
         (has_mark('±'), "± is a 99% confidence interval."),
         (has_mark('('), "Brackets hold a 99% confidence interval."),
@@ -117,16 +136,19 @@ fn legend(shown: &[&ServiceReport]) -> Vec<String> {
         ),
         (
             any(&|own| own.method == Method::Simulated),
-            "A simulated verdict has a requirement with no formula, and rests on flights of the design.",
+            "Method: simulated, where a requirement has no formula.",
         ),
         (
             any(&|own| own.predicted.sampling_error.is_some() && own.demand.is_none()),
             "With limits on DOP the prediction is sampled too.",
         ),
         (
-            any(&|own| own.max_wait_s.is_some() && own.required > 0.0),
-            "With a maximum wait or revisit, availability is the share of instants from which \
-             service comes in time.",
+            any(&|own| own.max_wait_s.is_some() && own.required > 0.0 && revisit_s(own).is_none()),
+            "With a max_wait, availability is the share of instants from which service comes in time.",
+        ),
+        (
+            any(&|own| revisit_s(own).is_some() && own.predicted.availability < 1.0),
+            "A share in time is of the instants from which the next look comes soon enough.",
         ),
         (
             any(&|own| own.deciding_limit().is_some() && own.pass_name != PassName::None),
@@ -139,7 +161,7 @@ fn legend(shown: &[&ServiceReport]) -> Vec<String> {
         (any(&has_worst_point), "A region counts at its worst point."),
         (
             has_margins && any(&|own| own.required > 0.0 && !own.length_limits.is_empty()),
-            "The margin is on the length of the outages, where that has less to spare.",
+            "The margin is that of the outages' length, where that has less to spare.",
         ),
     ];
     remarks.into_iter().filter(|own| own.0).map(|own| own.1.to_owned()).collect()

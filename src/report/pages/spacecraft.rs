@@ -57,7 +57,8 @@ fn table(mut rows: Vec<Vec<String>>, footnote: String) -> Table {
     }
     let range = match rows.iter().any(|row| !row[2].is_empty()) {
         true => {
-            "The time to fall is with no burn. Its range is for a steady F10.7 of 250 and of 70."
+            "The time to fall assumes no burn. Its range is from an active Sun (F10.7 of 250) to a \
+             quiet one (70)."
         }
         false => "",
     };
@@ -89,11 +90,12 @@ pub fn of_candidates(candidates: &[CandidateReport], extent: Extent) -> Table {
     let rows = rows.dedup_by_with_count(|a, b| a[1..] == b[1..]).map(named).collect_vec();
     let (total, stride) = (rows.len(), rows.len().div_ceil(extent.rows(USUAL_ROWS)).max(1));
     let shown = rows.into_iter().step_by(stride).collect_vec();
-    let footnote = extent.left_out(shown.len(), total, "an even");
+    let footnote = extent.left_out(shown.len(), total, "an evenly spread");
     table(shown, footnote)
 }
 
-/// A brief page has it only where the problem has keys for the spacecraft.
+/// The table of the design's own satellites. A brief page has it only where
+/// the problem has keys for the spacecraft.
 pub fn of_mix(report: &Report, extent: Extent) -> Table {
     let is_in_candidates = |name: &str, own: &SpacecraftReport| {
         report.candidates.len() <= USUAL_ROWS

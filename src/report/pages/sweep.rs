@@ -46,20 +46,16 @@ impl Sweep {
             Goal::Least(Objective::Launches) => "The number of launches",
             Goal::Least(Objective::Satellites) => "The number of satellites",
         };
-        let at = |value: f64| self.varied.show(value);
         let varied = self.varied.heading().to_lowercase();
+        let at = |figure: f64, value: f64| {
+            format!("{} ({varied} {})", show(figure), self.varied.show(value))
+        };
         let found = match values.len() {
-            1 => format!("{what} is {} at {} ({varied}).", show(least), at(least_at)),
+            1 => format!("{what} is {}.", at(least, least_at)),
             count if least == most => {
                 format!("{what} is {} at all {count} values that have a design.", show(least))
             }
-            _ => format!(
-                "{what} runs from {} at {} to {} at {} ({varied}).",
-                show(least),
-                at(least_at),
-                show(most),
-                at(most_at)
-            ),
+            _ => format!("{what} runs from {} to {}.", at(least, least_at), at(most, most_at)),
         };
         let unproved = optima().filter(|(_, own)| own.status == Status::Feasible).count();
         match unproved {

@@ -13,7 +13,7 @@ pub const WORLDWIDE_DEG: f64 = 200.0;
 const BORDER_SHARE: f64 = 0.15;
 const LEAST_ASPECT: f64 = 1.5;
 
-/// It runs east from its west edge, past 180° if need be.
+/// A box of latitude and longitude. It runs east from its west edge, past 180° if need be.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct MapBounds {
     pub lat_deg: [f64; 2],
@@ -31,8 +31,8 @@ impl MapBounds {
         self.lat_deg[1] - self.lat_deg[0]
     }
 
-    /// Round some regions and further points, with a border of at least so much; `None` if that is
-    /// most of the world.
+    /// The box round some regions and further points, with a border of at least so much. `None` if
+    /// that is most of the world.
     pub fn around<'a>(
         regions: impl Iterator<Item = &'a Region> + Clone,
         others: &[Point],
@@ -68,7 +68,7 @@ impl MapBounds {
         })
     }
 
-    /// Round all the places of some services, and wide enough to show where they are on the Earth.
+    /// The box round all the places of some services, wide enough to show where on Earth they are.
     pub fn of_services(problem: &Problem, services: &[Service]) -> Self {
         const LEAST_BORDER_DEG: f64 = 20.0;
         let stations = services.iter().flat_map(|service| service.all_stations());

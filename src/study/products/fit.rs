@@ -28,8 +28,8 @@ pub struct Fitted {
     pub worst_km: f64,
 }
 
-/// For the design's and the fixed planes' satellites; a fleet has its element sets already. Some
-/// are missing if the cutoff comes first.
+/// Fits element sets to the satellites of the design and of the fixed planes; a fleet has its own
+/// already. Some are missing if the cutoff comes first.
 pub fn element_sets(sample: &SampleDeployment, cutoff: &Cutoff) -> Result<Fitted, InputError> {
     let (clock, duration_s) =
         (Clock::new(sample.problem.simulation.start), sample.problem.simulation.duration_s);
@@ -60,7 +60,7 @@ fn degrees(angle_rad: f64) -> f64 {
     angle_rad.to_degrees().rem_euclid(360.0)
 }
 
-/// Spread over a span, and uneven so that they do not keep step with the orbit.
+/// Instants spread over a span, unevenly so that they do not keep step with the orbit.
 fn times_s(span_s: f64) -> impl Iterator<Item = f64> {
     (0..SAMPLES)
         .map(f64::from)
@@ -116,7 +116,8 @@ fn fit(
     Ok((Elements { international_designator: Some(designator(&elements)), ..elements }, worst_km))
 }
 
-/// Made from the orbit, so that two exports can be told apart. No year has had 900 launches.
+/// An international designator made from the orbit, so that two exports can be told apart. Its
+/// launch number is 900 or more, which no year has reached.
 fn designator(elements: &Elements) -> String {
     const LETTERS: &[u8] = b"ABCDEFGHJKLMNPQRSTUVWXYZ";
     let orbit = [

@@ -25,7 +25,7 @@ pub struct Footprint {
 }
 
 impl Footprint {
-    /// That of a service's region, or else of its last station or its first gateway.
+    /// The footprint for a service's region, or else of its last station or its first gateway.
     pub fn of(problem: &Problem, target: Target, radii_km: [f64; 2]) -> Option<Self> {
         let service = &problem.services[target.service];
         let gateway = || problem.view(target).alternatives().first().cloned();

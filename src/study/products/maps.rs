@@ -19,13 +19,13 @@ use crate::study::assemble::figures::availability;
 use crate::time::DAY_S;
 use crate::units::wrapped_lon_deg;
 
-/// Satellites × days × points of one map; a few seconds.
+/// The most satellites × days × points for one map, which takes a few seconds.
 const MOST_MAP_WORK: f64 = 4e6;
 /// The meter's work for a sketched map, which is also a few seconds. It is foreseen from so many
 /// points.
 const MOST_SKETCH_LOOKS: f64 = 6e7;
 const PROBES: usize = 4;
-/// Round a region.
+/// A map reaches at least so far beyond its region.
 const LEAST_BORDER_DEG: f64 = 2.0;
 
 struct Resolution {
@@ -71,8 +71,8 @@ impl Field {
         Self::over([-90.0, 90.0], [-180.0, 180.0], step_deg)
     }
 
-    /// With about so many steps along its longer side, and a whole number of them from south to
-    /// north.
+    /// A grid with about so many steps along its longer side, and a whole number of them from south
+    /// to north.
     pub(super) fn across(bounds: MapBounds, steps: f64) -> Self {
         let wanted_deg = bounds.width_deg().max(bounds.height_deg()) / steps;
         Self::over(
@@ -82,7 +82,7 @@ impl Field {
         )
     }
 
-    /// The same area, with longer steps if it has more than so many nodes.
+    /// This grid, with longer steps if it has more than so many nodes.
     pub(super) fn coarsened(self, most_nodes: f64) -> Self {
         let [height_deg, width_deg] =
             [self.rows, self.columns].map(|nodes| self.step_deg * (nodes - 1) as f64);
@@ -261,7 +261,7 @@ pub(super) fn roaming_service(problem: &Problem, service: usize) -> Result<Servi
     Ok(roaming)
 }
 
-/// Satellites that are given outright are flown past every point of a map.
+/// The satellites at known places times the days that they are flown past each point of a map.
 fn fleet_days(problem: &Problem, purchases: &[Purchase]) -> f64 {
     let sets: usize = problem.fleets.iter().map(|fleet| fleet.sets.len()).sum();
     let in_planes: u32 = problem.fixed_planes.iter().map(|plane| plane.satellites()).sum();
@@ -270,7 +270,7 @@ fn fleet_days(problem: &Problem, purchases: &[Purchase]) -> f64 {
     ((sets + chosen) as f64 + f64::from(in_planes)) * problem.flown_duration_s() / DAY_S
 }
 
-/// One for each region, and one for each set of hubs that the other services have.
+/// A map for each region, and one for each set of hubs that the other services have.
 pub fn all_coverages(
     problem: &Problem,
     design: &Design,

@@ -37,7 +37,7 @@ pub fn pictures(
     let scene = Scene::of(problem, report);
     let is_random = scene.as_ref().is_none_or(|scene| scene.is_random);
     let coverages = coverages(problem, report, &featured, (bounds, is_random), progress)?;
-    let surveys = surveys(problem, report, &featured, bounds, progress)?;
+    let surveys = surveys(problem, report, &featured, progress)?;
     let has_calendars = report.simulation.is_some() && report.steps.is_empty();
     let calendars = if has_calendars {
         calendars(problem, report, &progress.cutoff)?
@@ -78,10 +78,16 @@ fn coverages(
 ) -> Result<Vec<Option<Coverage>>, InputError> {
     // A demand has a map of what is not met instead. Where satellites at known places give looks,
     // the availability changes from track to track, which only the map of the gaps resolves.
+    // That map also says more than this one of a region that is served at every instant.
     let is_mapped = |&index: &usize| {
         let service = &problem.services[index];
         let follows_tracks = !is_random && (service.max_wait_s.is_some() || service.has_looks());
-        service.availability > 0.0 && service.demand.is_none() && !follows_tracks
+        let is_surveyed_instead =
+            Surveyed::of(service).is_some() && report.services[index].predicted.availability == 1.0;
+        service.availability > 0.0
+            && service.demand.is_none()
+            && !follows_tracks
+            && !is_surveyed_instead
     };
     let (regions, at_stations): (Vec<usize>, Vec<usize>) = (featured.iter().copied())
         .filter(is_mapped)
@@ -100,26 +106,22 @@ fn coverages(
     regions.iter().copied().chain(hubs).take(regions.len().clamp(2, 4)).map(coverage).collect()
 }
 
-/// Regions come first, and of the services at stations one is enough for each kind of map.
+/// Maps of the first few regions that have gaps, deliveries or a PDOP to show.
 fn surveys(
     problem: &Problem,
     report: &Report,
     featured: &[usize],
-    elsewhere: MapBounds,
     progress: &Progress,
 ) -> Result<Vec<Option<Survey>>, InputError> {
     const MOST_SURVEYS: usize = 3;
-    let has_region = |service: usize| problem.services[service].region.is_some();
     let of_service = |(service, kind): (usize, Surveyed)| {
         let at_s = report.services[service].basis.at_s;
         let sample = SampleDeployment::of_report(problem, report, Draw { trial: 0, at_s });
-        survey(&sample, service, kind, elsewhere, &progress.cutoff)
+        survey(&sample, service, kind, &progress.cutoff)
     };
     featured
         .iter()
         .filter_map(|&service| Some((service, Surveyed::of(&problem.services[service])?)))
-        .unique_by(|&(service, kind)| (has_region(service).then_some(service), kind as u8))
-        .sorted_by_key(|&(service, _)| !has_region(service))
         .take(MOST_SURVEYS)
         .map(of_service)
         .collect()

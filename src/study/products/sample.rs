@@ -27,15 +27,16 @@ pub struct Pass {
     pub service: String,
     /// The satellite's name.
     pub satellite: String,
-    /// ISO 8601, in UTC.
+    /// When it starts, in ISO 8601 and UTC.
     pub start: String,
-    /// ISO 8601, in UTC.
+    /// When it ends, in ISO 8601 and UTC.
     pub end: String,
-    /// From the start of the simulation's window.
+    /// Its start, in seconds from the start of the simulation's window.
     pub start_s: f64,
-    /// From the same instant.
+    /// Its end, in seconds from the start of the simulation's window.
     pub end_s: f64,
-    /// For a service with a radio, at the end that sees the satellite lowest.
+    /// The highest elevation, at the station that sees the satellite lowest. Only a service with a
+    /// radio has it.
     pub max_elevation_deg: Option<f64>,
     /// What an antenna that follows this satellite takes, if the radios have modems.
     pub bytes: Option<f64>,
@@ -63,7 +64,7 @@ pub struct Ephemeris {
 }
 
 impl Ephemeris {
-    /// Close enough for a polynomial through eight positions to follow the path.
+    /// Samples a satellite closely enough for a polynomial through eight positions to follow it.
     pub fn of(motion: &Motion, clock: &Clock, duration_s: f64) -> Self {
         let aloft_s = duration_s.min(motion.end_s());
         let steps = sky::steps(std::slice::from_ref(motion), aloft_s).ceil();
@@ -98,7 +99,7 @@ pub struct Draw {
 pub struct SampleDeployment<'p> {
     pub problem: &'p Problem,
     pub names: Vec<String>,
-    /// The orbit, plane or fleet of each.
+    /// The orbit, plane or fleet of each satellite.
     pub classes: Vec<String>,
     pub motions: Vec<Motion>,
     /// Where each service is flown: a region at its worst point.
@@ -114,6 +115,8 @@ pub fn to_millisecond(time_s: f64) -> f64 {
 }
 
 impl<'p> SampleDeployment<'p> {
+    /// The first deployment of a design, at the end of the mission.
+    ///
     /// Regions are searched for their worst points only if `is_flown`, since positions alone need
     /// none.
     pub fn of_design(
@@ -217,7 +220,7 @@ impl<'p> SampleDeployment<'p> {
         Ok(flight)
     }
 
-    /// They are not all there if the cutoff has come.
+    /// Each service's outages over a duration. Some are missing if the cutoff has come.
     pub fn outages(
         &self,
         duration_s: f64,
@@ -243,7 +246,7 @@ impl<'p> SampleDeployment<'p> {
         Ok(self.motions.iter().map(|motion| Ephemeris::of(motion, &clock, duration_s)).collect())
     }
 
-    /// Sorted by start, and cut at the window's ends.
+    /// Every pass, sorted by its start and cut at the window's ends.
     pub fn passes(&self, progress: &Progress) -> Result<Vec<Pass>, InputError> {
         let flight = self.flight(self.problem.simulation.duration_s)?;
         let spans = flight.access.spans(&self.motions, flight.window.end_s);
@@ -286,7 +289,7 @@ impl<'p> SampleDeployment<'p> {
         Ok(self.described(passes, progress))
     }
 
-    /// Each comes with its service and its satellite.
+    /// Makes the report's rows from passes, each given with the index of its service and satellite.
     fn described(&self, passes: Vec<(Interval, (usize, u32))>, progress: &Progress) -> Vec<Pass> {
         let start = self.problem.simulation.start;
         let clock = Clock::new(start);

@@ -1,4 +1,5 @@
-//! Maps of what only a flight can tell: the gaps between looks, the time to deliver, and PDOP.
+//! Maps of a region by what only a simulation can tell: the gaps between looks, the time to
+//! deliver, and PDOP.
 
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -20,6 +21,9 @@ const STEPS: f64 = 48.0;
 const MOST_WORK: f64 = DEFAULT_WORK;
 /// A map reaches at least so far beyond its region, which may be a single point.
 const LEAST_BORDER_DEG: f64 = 1.0;
+
+/// The worst figure of PDOP is the one that holds for this share of the time.
+pub const PDOP_QUANTILE: f64 = 0.95;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Surveyed {
@@ -46,7 +50,9 @@ pub struct Survey {
 }
 
 impl Surveyed {
+    /// What a service's region is mapped by, if it has a region and any such figure.
     pub fn of(service: &Service) -> Option<Self> {
+        service.region.as_ref()?;
         match service.max_wait_s {
             _ if service.dop_limits.is_some() => Some(Self::Pdop),
             None => service.has_looks().then_some(Self::Gaps),
@@ -78,7 +84,7 @@ impl Surveyed {
             ),
             Self::Deliveries => (longest_s, mean_wait_s),
             Self::Pdop => {
-                (tally.pdop.quantile(0.95 * window_s), tally.pdop.quantile(0.5 * window_s))
+                (tally.pdop.quantile(PDOP_QUANTILE * window_s), tally.pdop.quantile(0.5 * window_s))
             }
         };
         (worst.unwrap_or(f64::INFINITY), typical.unwrap_or(f64::INFINITY))
@@ -87,7 +93,7 @@ impl Surveyed {
 
 /// Places spread over one cell of a field, evenly in longitude. Those outside the region are moved
 /// to its nearest point, or left out if that is in another cell.
-fn places_in(field: &Field, node: usize, count: usize, region: Option<&Region>) -> Vec<Point> {
+fn places_in(field: &Field, node: usize, count: usize, region: &Region) -> Vec<Point> {
     let centre = field.point(node);
     let place = |index: usize| {
         if count == 1 {
@@ -100,38 +106,34 @@ fn places_in(field: &Field, node: usize, count: usize, region: Option<&Region>) 
             lon_deg: wrapped_lon_deg(centre.lon_deg + (east - 0.5) * field.step_deg),
         }
     };
-    let places = (0..count).map(place);
-    let Some(region) = region else { return places.collect() };
     let spots = region.spots.iter().copied();
-    let inside = places.filter_map(|place| region.nearest(place)).chain(spots);
+    let inside = (0..count).filter_map(|index| region.nearest(place(index))).chain(spots);
     inside.filter(|&place| field.node_at(place) == Some(node)).take(count).collect()
 }
 
 /// The places to fly past, each with its node.
-fn places(field: &Field, count: usize, region: Option<&Region>) -> Vec<(usize, Point)> {
-    let is_wanted = region.map(|region| field.cells_of(region));
+fn places(field: &Field, count: usize, region: &Region) -> Vec<(usize, Point)> {
+    let is_wanted = field.cells_of(region);
     let nodes = (0..field.rows * field.columns).into_par_iter();
     nodes
-        .filter(|&node| is_wanted.as_ref().is_none_or(|is_wanted| is_wanted[node]))
+        .filter(|&node| is_wanted[node])
         .flat_map_iter(|node| {
             places_in(field, node, count, region).into_iter().map(move |place| (node, place))
         })
         .collect()
 }
 
-/// The survey of a service's region, or else of `elsewhere`. `None` if the cutoff comes first.
+/// The survey of a service's region. `None` if the cutoff comes first.
 pub fn survey(
     sample: &SampleDeployment,
     service: usize,
     kind: Surveyed,
-    elsewhere: MapBounds,
     cutoff: &Cutoff,
 ) -> Result<Option<Survey>, InputError> {
     let (problem, window_s) = (sample.problem, sample.problem.simulation.duration_s);
-    let region = problem.services[service].region.as_deref();
-    let bounds = region
-        .and_then(|region| MapBounds::around(std::iter::once(region), &[], LEAST_BORDER_DEG))
-        .unwrap_or(elsewhere);
+    let Some(region) = problem.services[service].region.as_deref() else { return Ok(None) };
+    let bounds = MapBounds::around(std::iter::once(region), &[], LEAST_BORDER_DEG);
+    let bounds = bounds.unwrap_or(MapBounds::WORLD);
     let roaming = Service { relays: Vec::new(), ..roaming_service(problem, service)? };
     let flown_s = window_s + roaming.max_wait_s.unwrap_or(0.0);
     let alone = Problem { services: vec![roaming], ..problem.clone() };
@@ -140,7 +142,7 @@ pub fn survey(
     let field = Field::across(bounds, STEPS);
     let work_each =
         Flight::uncontended(&alone, &[target(field.point(0))], window_s).work(&sample.motions);
-    let is_inside = region.map_or(vec![true], |region| field.cells_of(region));
+    let is_inside = field.cells_of(region);
     let share_inside = is_inside.iter().filter(|&&is| is).count() as f64 / is_inside.len() as f64;
     let count = kind.places_per_cell();
     let field = field.coarsened(MOST_WORK / (work_each * share_inside * count as f64));
