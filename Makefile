@@ -11,7 +11,7 @@ build: tools
 	$(CARGO) build $(FLAGS)
 
 demo:
-	scripts/with-prebuilt-highs $(CARGO) run --profile demo --locked --features system-highs -- optimize problems/worldwide.toml
+	scripts/with-prebuilt-highs $(CARGO) run --profile demo --locked --features system-highs -- optimize problems/revisit.toml
 
 test: tools
 	@scripts/install-tools browser

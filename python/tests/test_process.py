@@ -1,6 +1,7 @@
 """The package in a process: signals, threads, forks, and what it needs installed."""
 
 import os
+import re
 import shutil
 import signal
 import threading
@@ -92,13 +93,19 @@ def test_the_trade_study_runs(python, tmp_path):
         assert len(counts) >= 3 and counts == sorted(counts, reverse=True)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/libraries.md"])
+@pytest.mark.parametrize("page", ["README.md", "python/README.md", "docs/libraries.md"])
 def test_the_manuals_python_runs(python, page, tmp_path):
     code = Path(page).read_text().split("```python")[1].split("```")[0]
     shutil.copytree("problems", tmp_path / "problems")
     run = python("-c", code, cwd=tmp_path)
     assert run.stdout.startswith("optimal "), run.stderr
     assert "# optimal" not in code or f"# {run.stdout}" in code
+
+
+def test_the_packages_readme_has_no_link_that_pypi_would_break():
+    readme = re.search(r'^readme = "(.+)"$', Path("pyproject.toml").read_text(), re.MULTILINE)[1]
+    targets = re.findall(r'(?:\]\(|src=")([^)"]+)', Path(readme).read_text())
+    assert [target for target in targets if not target.startswith("https://")] == []
 
 
 def test_a_time_limit_ends_a_job_that_is_no_search():

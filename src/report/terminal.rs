@@ -19,11 +19,24 @@ pub fn width() -> u16 {
     comfy_table::Table::new().width().map_or(USUAL_WIDTH, |columns| columns.clamp(USUAL_WIDTH, 140))
 }
 
+/// Text filled to a width. A number stays on one line with its unit.
 pub fn wrapped(text: &str, width: u16) -> String {
     let options = textwrap::Options::new(width.into())
         .word_splitter(textwrap::WordSplitter::NoHyphenation)
         .break_words(false);
-    textwrap::fill(&printable(text), options)
+    // Users' text never holds this character, since `printable` spells it out.
+    const TIE: char = '\u{ffff}';
+    const UNITS: [&str; 7] = ["s", "min", "h", "d", "yr", "km", "kg"];
+    let mut tied = String::new();
+    for (index, word) in printable(text).split(' ').enumerate() {
+        let is_unit = tied.ends_with(|last: char| last.is_ascii_digit())
+            && UNITS.contains(&word.trim_end_matches(|mark: char| mark.is_ascii_punctuation()));
+        if index > 0 {
+            tied.push(if is_unit { TIE } else { ' ' });
+        }
+        tied += word;
+    }
+    textwrap::fill(&tied, options).replace(TIE, " ")
 }
 
 pub fn render(blocks: &[Block], width: u16) -> String {

@@ -1,4 +1,4 @@
-//! The tutorial's commands, and the README's output, are the real ones.
+//! The manual's commands run, and the output that it shows is the real one.
 
 use std::process::Command;
 
@@ -49,9 +49,33 @@ fn the_tutorial_runs_from_a_blank_file_to_a_plan() {
 }
 
 #[test]
-fn the_readme_shows_what_the_demo_prints() {
-    let shown = blocks("README.md").into_iter().find(|(language, _)| language == "text").unwrap().1;
-    assert_eq!(shown, Case::shipped("worldwide").text("optimize"));
+fn the_readme_shows_the_demo_and_what_it_prints() {
+    let readme = blocks("README.md");
+    let shown = |wanted: &str| &readme.iter().find(|(language, _)| language == wanted).unwrap().1;
+    let case = Case::shipped("revisit");
+    assert!(case.read("problem.toml").contains(shown("toml")));
+    assert!(case.text("optimize").contains(shown("text")));
+    let makefile = std::fs::read_to_string(in_repository("Makefile")).unwrap();
+    assert!(makefile.contains("optimize problems/revisit.toml"));
+}
+
+/// Each block copies a worked problem, and then runs commands that write the files which they name.
+#[test]
+fn every_study_runs_to_its_end() {
+    let case = Case::new("");
+    for line in blocks("docs/studies.md").iter().flat_map(|(_, body)| body.lines()) {
+        let words: Vec<&str> = line.split(' ').collect();
+        if let ["cp", from, to] = words[..] {
+            std::fs::copy(in_repository(from), case.path(to)).unwrap();
+            continue;
+        }
+        let run = Command::new(BINARY).current_dir(case.path("")).args(&words[1..]).output();
+        let run = Run::from(run.unwrap());
+        assert_eq!(run.exit, 0, "{line}: {}", run.stderr);
+        for page in words.iter().filter(|word| word.ends_with(".html")) {
+            assert!(case.read(page).contains("<svg"), "{line}");
+        }
+    }
 }
 
 #[test]
