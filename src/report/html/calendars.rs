@@ -22,10 +22,13 @@ fn caption(service: &Service, report: &Report, calendar: &Calendar) -> String {
         .max_wait_s
         .map(|wait_s| format!(", counting a wait of up to {} as service", exact_duration(wait_s)));
     let window_s = report.simulation.as_ref().map_or(0.0, |run| run.duration_s);
-    let tables = match calendar.is_random {
-        true => " The tables give the mean of all deployments.".to_owned(),
-        false if window_s == calendar.duration_s => String::new(),
-        false => format!(" The tables are for {}.", duration(window_s)),
+    let tables = match (calendar.is_random, window_s > calendar.duration_s) {
+        (true, true) => {
+            format!(" The tables are for all deployments, over {}.", duration(window_s))
+        }
+        (true, false) => " The tables are for all deployments.".to_owned(),
+        (false, true) => format!(" The tables are for {}.", duration(window_s)),
+        (false, false) => String::new(),
     };
     format!(
         "{} over {}{}: {}, and {}in service {} of the time{}.{tables}",

@@ -3,16 +3,19 @@
 use itertools::Itertools;
 
 use super::canvas::{Figure, INK, Mark, Shape, colour};
-use super::map::{BANDS, Map, MapRoom, when};
+use super::map::{Map, MapRoom, when};
 use super::plot::{Axis, Plot, round_steps, time_unit};
 use crate::problem::{Problem, Service};
 use crate::study::products::survey::{PDOP_QUANTILE, Survey, Surveyed};
 use crate::study::results::{Report, ServiceReport};
 use crate::text::{duration, duration_against, exact_duration, exact_percent, place, trimmed};
 
+/// The colours of the bands, from the least figure to the greatest. They differ from those of a map
+/// of availability, on which dark is good.
+const SHADES: [&str; 6] = ["#f5efc6", "#edda9b", "#e0bf77", "#cfa15a", "#b68346", "#976738"];
 /// The colours of cells that are over the limit, and of those that have no figure at all.
-const OVER_LIMIT: &str = "#eda354";
-const ENDLESS: &str = "#c0504d";
+const OVER_LIMIT: &str = "#e0506a";
+const ENDLESS: &str = "#8a4f9e";
 
 /// How a survey's figures are called and shown.
 struct Wording {
@@ -119,11 +122,10 @@ fn bands(survey: &Survey, wording: &Wording) -> Vec<(&'static str, String, f64)>
     let (top, unit) = (high.min(limit), wording.unit());
     let mut bands = Vec::new();
     if low <= limit {
-        let steps = round_steps(low / unit, top / unit, (BANDS.len() - 3) as f64);
+        let steps = round_steps(low / unit, top / unit, (SHADES.len() - 1) as f64);
         let steps = steps.into_iter().map(|step| step * unit);
-        let levels = steps.filter(|&at| low < at && at < top).take(BANDS.len() - 3).collect_vec();
-        // The two palest bands could be taken for the blank outside the region.
-        let fill = |rank: usize| BANDS[2 + rank * (BANDS.len() - 3) / levels.len().max(1)];
+        let levels = steps.filter(|&at| low < at && at < top).take(SHADES.len() - 1).collect_vec();
+        let fill = |rank: usize| SHADES[rank * (SHADES.len() - 1) / levels.len().max(1)];
         let lowest = match levels.first() {
             Some(&level) => format!("< {}", wording.level(level)),
             None => format!("up to {}", wording.figure(top)),
@@ -172,7 +174,7 @@ fn map(problem: &Problem, report: &ServiceReport, survey: &Survey, wording: &Wor
     }
     map.add_land("none");
     map.add_graticule();
-    map.add_region(service, colour(1));
+    map.add_region(service, colour(0));
     map.add_stations(problem, &service.all_stations().copied().collect_vec());
     let worst = wording.worst_place(survey);
     if map.add_diamond(survey.worst_place.0, &worst) {
