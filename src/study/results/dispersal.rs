@@ -1,66 +1,73 @@
-//! What `disperse` returns.
+//! The results of `disperse`.
 
 use serde::Serialize;
 
 use super::drift::WorstDays;
 
-/// How satellites spread along their planes after launch.
+/// How satellites spread along their planes after launch. It is the result of
+/// [`disperse`](crate::disperse).
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Dispersal {
     pub(crate) format: u32,
     pub(crate) title: Option<String>,
-    /// With the problem's speeds and dates.
+    /// The outcome with the problem's own separation speeds and launch dates.
     pub given: Spreading,
-    /// With the best that were found, if they were searched.
+    /// The outcome with the best speeds and dates that were found. It is `None` if no search was
+    /// asked for.
     pub searched: Option<Spreading>,
-    /// What the user should know, beyond the figures.
+    /// Remarks and warnings that go with the figures.
     pub notes: Vec<String>,
 }
 
-/// The outcome of one choice of speeds and dates.
+/// The outcome of one choice of separation speeds and launch dates.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Spreading {
-    /// What the search lowers: the root mean square, over the mission, of the bunching of a
-    /// family's planes together.
+    /// The score that the search minimises: the root mean square, over the mission, of the bunching
+    /// that planes of similar orbits have at the same time. See [`PlaneSpreading`] for what
+    /// bunching is.
     pub bunching: f64,
-    /// In the problem's order.
+    /// How each plane spreads, in the problem's order.
     pub planes: Vec<PlaneSpreading>,
-    /// In the problem's order.
+    /// How well each service is served, in the problem's order.
     pub services: Vec<ServiceSpreading>,
 }
 
-/// The satellites of one launch. Their bunching is 0 where they are evenly spread.
+/// How the satellites of one launch spread along their plane.
+///
+/// A plane's bunching is the share of its orbit that is further than half an even spacing from
+/// every satellite. It is 0 if the satellites are evenly spread.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct PlaneSpreading {
     /// The plane's name.
     pub name: String,
-    /// ISO 8601.
+    /// The date of the launch, in ISO 8601.
     pub launched: String,
-    /// The push along the track that each gets.
+    /// The speed along the track with which each satellite is released.
     pub separation_speeds_m_s: Vec<f64>,
-    /// Until it is first no more bunched than random satellites are.
+    /// The time from launch until the plane is first no more bunched than satellites at random
+    /// phases are on average. It is `None` if that does not happen within the mission.
     pub spread_after_s: Option<f64>,
-    /// Over the mission.
+    /// The plane's mean bunching over the mission.
     pub mean_bunching: f64,
-    /// Once it has spread.
+    /// The plane's highest bunching once it has spread. It is `None` if the plane never spreads.
     pub worst_bunching: Option<f64>,
-    /// The mean for as many at random.
+    /// The mean bunching of the same number of satellites at random phases.
     pub random_bunching: f64,
-    /// The mean in each year from the mission's start.
+    /// The plane's mean bunching in each year, with years counted from the mission's start.
     pub bunching_by_year: Vec<f64>,
 }
 
-/// One service, from the last launch to the end of the mission.
+/// How well one service is served, from the last launch to the end of the mission.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct ServiceSpreading {
     /// The service's name.
     pub name: String,
-    /// Over all that time.
+    /// The simulated availability from the last launch to the end of the mission.
     pub availability: f64,
-    /// Its worst stretch.
+    /// The ten days in a row in which the service is served worst.
     pub worst_ten_days: WorstDays,
 }

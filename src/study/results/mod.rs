@@ -1,4 +1,4 @@
-//! The result types, and nothing else. Serialised, they are the JSON output.
+//! The result types, without the code that fills them. Serialised, they are the JSON output.
 
 mod data;
 mod design;
@@ -9,6 +9,7 @@ mod report;
 mod schedule;
 mod search;
 mod service;
+mod simulated;
 mod spacecraft;
 
 pub use data::{BudgetLine, DemandReport, LinkBudget};
@@ -26,7 +27,10 @@ pub use search::{
     ConflictReport, Explanation, Reach, Reason, ServicePrice, Tightening, UnusedOrbit,
 };
 pub use service::{
-    Basis, Busy, Contention, Deployments, GapsAcross, LengthReport, LengthShare, LowestElevation,
-    PassName, Predicted, RegionReport, RelayShare, ServiceReport, Simulated, SimulationRun, Wait,
+    Basis, LengthReport, LowestElevation, PassName, Predicted, RegionReport, ServiceReport,
+};
+pub use simulated::{
+    Busy, Contention, Deployments, GapsAcross, LengthShare, RelayShare, Simulated, SimulationRun,
+    Wait,
 };
 pub use spacecraft::{CandidateReport, SpacecraftReport};

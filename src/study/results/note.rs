@@ -1,18 +1,21 @@
-//! What a report says beyond its figures.
+//! The notes of a report, each with a kind that decides where it is shown.
 
+/// What a note is about.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum NoteKind {
+    /// The note is a general remark or warning.
     Remark,
-    /// Why the design is not proved best.
+    /// The note says why the design is not proved best.
     NotProved,
-    /// The design sits at a limit that the user set.
+    /// The note says that the design sits at a limit that the user set.
     AtLimit,
-    /// Why no design exists.
+    /// The note says why no design exists.
     Conflict,
-    /// Why no design was found, though one may exist.
+    /// The note says why no design was found, though one may exist.
     NotFound,
 }
 
+/// Something that a report says beyond its figures.
 #[derive(Debug, Clone)]
 pub struct Note {
     pub kind: NoteKind,
@@ -24,7 +27,7 @@ impl Note {
         Self { kind: NoteKind::Remark, text: text.into() }
     }
 
-    /// Whether it says why there is no design.
+    /// Whether the note says why there is no design.
     pub fn is_failure(&self) -> bool {
         matches!(self.kind, NoteKind::Conflict | NoteKind::NotFound)
     }

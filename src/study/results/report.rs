@@ -1,13 +1,14 @@
-//! What `optimize`, `evaluate`, `simulate` and `plan` return. Serialised, it is their JSON output.
+//! The report that `optimize`, `evaluate`, `simulate` and `plan` return. Serialised, it is their
+//! JSON output.
 
 use serde::Serialize;
 
 use super::design::{LaunchEntry, MixEntry, OptimizedSatellite, PhasedAlternative};
 use super::note::Note;
-use super::schedule::{Growth, Risk};
-use super::schedule::{Step, Year};
+use super::schedule::{Growth, Risk, Step, Year};
 use super::search::{ConflictReport, Explanation, Tightening};
-use super::service::{ServiceReport, SimulationRun};
+use super::service::ServiceReport;
+use super::simulated::SimulationRun;
 use super::spacecraft::CandidateReport;
 use crate::design::{Design, Purchase};
 use crate::optimize::{Goal, StopReason};
@@ -18,20 +19,21 @@ use crate::verdict::Verdict;
 /// The version of the JSON outputs.
 pub const FORMAT: u32 = 1;
 
-/// What is known about a design.
+/// Whether a design was found, and what is proved about it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
-    /// Proved best of the designs that the problem offers.
+    /// The design is proved the best of those that were searched; see [`Report::scope`].
     Optimal,
-    /// It meets the requirements, but a better one may exist; see [`Report::bound`].
+    /// The search found a design, but a better one may exist; see [`Report::bound`].
     Feasible,
-    /// Proved not to exist among those that the problem offers.
+    /// It is proved that none of the designs that were searched meets the requirements.
     Infeasible,
-    /// None was found in the time limit.
+    /// The search ended with neither a design nor a proof that there is none; see
+    /// [`Report::stopped`].
     Unsolved,
-    /// It was handed in, not searched for.
+    /// The design was handed in, and not searched for.
     Given,
 }
 
@@ -47,109 +49,123 @@ impl Status {
     }
 }
 
-/// A design and how well it serves.
+/// A design, and how well it serves each service.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Report {
     pub(crate) format: u32,
     pub(crate) title: Option<String>,
-    /// What is known about the design.
+    /// Whether a design was found, and what is proved about it.
     pub status: Status,
     pub(crate) objective: Option<Goal>,
-    /// What was searched, and so what the status and the bound speak of.
+    /// The designs that were searched, in words. The status and the bound hold only for these. It
+    /// is `None` for a design that was handed in.
     pub scope: Option<String>,
-    /// The items of the scope, which a page lists.
+    /// The items of `scope` one by one, for a page to list.
     #[serde(skip)]
     pub(crate) searched: Vec<String>,
-    /// No design that the problem offers does better on the objective. Under a budget it bounds the
-    /// worst margin from above.
+    /// A proved limit on the objective: no design within the scope does better. Under a budget, it
+    /// is an upper limit on the worst margin.
     pub bound: Option<f64>,
-    /// The share of the objective's value that the bound leaves open.
+    /// How far the design is from the bound, as a share of the design's value on the objective.
+    /// Under a budget, it is a share of one plus the worst margin.
     pub gap: Option<f64>,
-    /// Why the design is not proved best. A design that is proved has it only if the clock cut the
-    /// choice among its ties short.
+    /// Why the search ended without a proof. For a design that is proved best, it is set only if
+    /// the time limit or an interrupt cut short the choice among its ties.
     pub stopped: Option<StopReason>,
-    /// Whether no design of the same cost has a better worst margin.
+    /// Whether it is proved that no design with the same cost, launches, planes and shells has a
+    /// better worst margin.
     pub best_margin_proved: Option<bool>,
-    /// How many satellites the design has; `None` if there is no design.
+    /// The number of satellites in the design. It is `None` if there is no design.
     pub satellites: Option<u64>,
-    /// Of the whole design.
+    /// The number of planes in the whole design.
     pub planes: Option<u64>,
-    /// What its satellites and launches cost as they are planned, undiscounted.
+    /// The cost of the design's satellites and launches, without reflights and undiscounted.
     pub cost: Option<f64>,
-    /// The part of the cost that buys satellites.
+    /// The part of `cost` that buys satellites.
     pub satellite_cost: Option<f64>,
-    /// The part that buys launches.
+    /// The part of `cost` that buys launches.
     pub launch_cost: Option<f64>,
-    /// The cost with a plan's reflights, as a mean over missions. Without any it is the cost.
+    /// The cost including a plan's reflights, as a mean over missions. Without reflights it equals
+    /// `cost`.
     pub expected_cost: Option<f64>,
-    /// The expected cost of a plan with a discount rate, whose objective it is.
+    /// The expected cost, discounted to the mission's start. Only a plan with a discount rate has
+    /// one, and it is then the cost that the search minimises.
     pub discounted_cost: Option<f64>,
-    /// Satellites that fly already, and are not counted above.
+    /// The number of satellites that are in orbit already. They are not counted in `satellites`.
     pub flying: u64,
-    /// The time into the mission that the figures are for.
+    /// The time into the mission that the figures are for. It is `None` without a mission, and for
+    /// a plan, whose services each have a date.
     pub mission_time_s: Option<f64>,
-    /// The orbits that are used.
+    /// The design's satellites in each orbit that it uses.
     pub mix: Vec<MixEntry>,
-    /// Every orbit on offer, if the problem has drag, an engine or figures by altitude.
+    /// Every orbit on offer, with the figures of a satellite there. The list is empty unless the
+    /// problem has drag, an engine, or a cost or mass that varies with altitude.
     pub candidates: Vec<CandidateReport>,
-    /// The place of each optimised satellite.
+    /// The position of each optimised satellite.
     pub placements: Vec<OptimizedSatellite>,
-    /// The manifest.
+    /// The manifest: the design's launches, in the order in which they go. It is empty if there are
+    /// neither vehicles nor launch dates.
     pub launches: Vec<LaunchEntry>,
-    /// In the problem's order.
+    /// What each service requires and what it gets, in the problem's order.
     pub services: Vec<ServiceReport>,
-    /// A cheaper design outside the scope, if a short search found one.
+    /// A Walker shell outside the scope that beats this design, if a short search found one.
     pub phased_alternative: Option<PhasedAlternative>,
-    /// How it was simulated.
+    /// How the design was simulated. It is `None` without a simulation.
     pub simulation: Option<SimulationRun>,
-    /// What the simulation added to the design.
+    /// What was added to the design for requirements that only the simulation can check. It is
+    /// `None` unless the design was sized by simulation.
     pub tightening: Option<Tightening>,
-    /// If there is no design: services and limits that cannot all hold.
+    /// For an infeasible problem, the sets of services and limits that cannot all hold.
     pub conflicts: Vec<ConflictReport>,
-    /// Only with [`Options::explain`](crate::Options::explain).
+    /// What each service costs, and why each unused orbit is not used. It is worked out only with
+    /// [`Options::explain`](crate::Options::explain).
     pub explanation: Option<Explanation>,
-    /// A plan's totals for each year.
+    /// A plan's launches, satellites and cost in each year.
     pub years: Vec<Year>,
-    /// A plan's service over time.
+    /// A plan's satellites and service at the end of each step.
     pub steps: Vec<Step>,
-    /// A plan's service after each launch.
+    /// The service after each launch, for a plan whose launches fill the planes of its groups.
     pub growth: Vec<Growth>,
-    /// What may go wrong with a plan.
+    /// How a single mission of a plan can differ from the mean. It is `None` outside a plan.
     pub risk: Option<Risk>,
-    /// What the user should know, beyond the figures. If there is no design, these say why.
+    /// Remarks and warnings that go with the figures. If there is no design, they say why.
     pub notes: Vec<String>,
     /// The notes with their kinds. [`Report::published`] makes `notes` from these.
     #[serde(skip)]
     pub(crate) typed_notes: Vec<Note>,
+    /// How messages name the settings: by the command's flags, or by the library's fields.
     #[serde(skip)]
     pub(crate) naming: Naming,
-    /// Shared with its problem, and so a mark of which that is.
+    /// The source of the problem that the report was made from. The problem shares the pointer,
+    /// which therefore identifies it.
     #[serde(skip)]
     pub(crate) problem_source: std::sync::Arc<crate::problem::read::Source>,
     #[serde(skip)]
     pub(crate) design: Option<Design>,
     #[serde(skip)]
     pub(crate) purchases: Vec<Purchase>,
+    /// Whether the problem has fleets or fixed planes.
     #[serde(skip)]
     pub(crate) has_fixed_satellites: bool,
-    /// Whether it comes from `plan`.
+    /// Whether the report comes from a search by `plan`.
     #[serde(skip)]
     pub(crate) is_planned: bool,
     /// The steps in which the design was judged, if it is a plan.
     #[serde(skip)]
     pub(crate) schedule: Option<Schedule>,
-    /// Where each service was judged.
+    /// The place at which each service was judged.
     #[serde(skip)]
     pub(crate) targets: Vec<Target>,
 }
 
 impl Report {
-    /// The design, to save or to simulate again; `None` if there is none.
+    /// Returns the design, to save or to simulate again. It is `None` if no design was found.
     pub fn design(&self) -> Option<&Design> {
         self.design.as_ref()
     }
 
+    /// Adds a note of the kind [`NoteKind::Remark`](super::NoteKind::Remark).
     pub(crate) fn note(&mut self, text: impl Into<String>) {
         self.typed_notes.push(Note::remark(text));
     }
@@ -158,7 +174,7 @@ impl Report {
         texts.into_iter().for_each(|text| self.note(text));
     }
 
-    /// The texts of the notes that `is_wanted` picks.
+    /// Returns the texts of the notes that `is_wanted` picks.
     pub(crate) fn notes_where(&self, is_wanted: impl Fn(&Note) -> bool) -> Vec<String> {
         self.typed_notes
             .iter()
@@ -167,7 +183,7 @@ impl Report {
             .collect()
     }
 
-    /// The report as it leaves the library.
+    /// Fills in the public `notes`. Every report passes through this before it leaves the library.
     pub(crate) fn published(self) -> Self {
         Self { notes: self.notes_where(|_| true), ..self }
     }
@@ -177,16 +193,17 @@ impl Report {
         self.services.iter().map(|service| service.verdict).max()
     }
 
-    /// False where the time limit came before the services were worked out.
+    /// Whether the services were worked out before the time limit came.
     pub(crate) fn is_predicted(&self) -> bool {
         self.verdict() != Some(Verdict::Unknown)
     }
 
+    /// Whether some service has the verdict `missed`.
     pub(crate) fn is_missed(&self) -> bool {
         self.verdict() == Some(Verdict::Missed)
     }
 
-    /// The mix as the command takes it.
+    /// The mix as the command line takes it, such as `polar=12,inclined=12`.
     pub(crate) fn mix_text(&self) -> String {
         self.mix
             .iter()
@@ -195,6 +212,7 @@ impl Report {
             .join(",")
     }
 
+    /// The least margin of the services that have one.
     pub(crate) fn worst_margin(&self) -> Option<f64> {
         self.services.iter().filter_map(|service| service.margin).min_by(f64::total_cmp)
     }

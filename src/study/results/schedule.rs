@@ -1,40 +1,42 @@
-//! A plan by year and by step.
+//! The results that only a plan has: its years, its steps and its risks.
 
 use serde::Serialize;
 
 use crate::numeric::{quantile, sorted};
 
-/// One year of a plan.
+/// What a plan launches and spends in one year of the mission.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Year {
-    /// Its first day.
+    /// The year's first day, in ISO 8601.
     pub start: String,
-    /// How many are flown in it.
+    /// The number of launches in the year. It is 0 in a problem without vehicles.
     pub launches: u64,
-    /// How many they carry.
+    /// The number of satellites that are launched in the year.
     pub satellites: u64,
-    /// Of those satellites and launches.
+    /// The cost of the year's satellites and launches.
     pub cost: f64,
 }
 
-/// The system at the end of a step, when it is weakest.
+/// One step of a plan. Its figures are for the end of the step, when the system is weakest.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Step {
-    /// ISO 8601.
+    /// The date on which the step starts, in ISO 8601.
     pub start: String,
-    /// The date that the figures are for.
+    /// The date on which the step ends, in ISO 8601. The figures are for this date.
     pub end: String,
-    /// Its end, from the start of the mission.
+    /// The time from the start of the mission to the end of the step.
     pub end_s: f64,
-    /// The satellites that go up at its start.
+    /// The number of satellites that are launched at the start of the step.
     pub launched: u64,
-    /// The mean number that work.
+    /// The mean number of satellites that work at the end of the step, including spares and
+    /// satellites that were in orbit already.
     pub expected_satellites: f64,
-    /// How many work at its end, over the simulated missions.
+    /// The number of satellites that work at the end of the step, over the simulated missions. It
+    /// is `None` without a simulation.
     pub simulated_satellites: Option<Band>,
-    /// In the problem's order.
+    /// Each service at the end of the step, in the problem's order.
     pub services: Vec<StepService>,
 }
 
@@ -44,25 +46,26 @@ pub struct Step {
 pub struct StepService {
     /// The service's name.
     pub name: String,
-    /// `None` where the service is not due.
+    /// The availability that the service requires. It is `None` if the service is not due in this
+    /// step.
     pub required: Option<f64>,
-    /// Its availability by the model.
+    /// The predicted availability.
     pub predicted: f64,
-    /// `None` without a simulation.
+    /// The availability over the simulated missions. It is `None` without a simulation.
     pub simulated: Option<Band>,
 }
 
-/// A figure over the simulated missions.
+/// The mean and the spread of a figure over the simulated missions.
 #[derive(Debug, Clone, Copy, Serialize)]
 #[non_exhaustive]
 pub struct Band {
-    /// The mean.
+    /// The mean over the missions.
     pub mean: f64,
-    /// One mission in twenty is lower.
+    /// The 5th percentile: one mission in twenty has a lower figure.
     pub p05: f64,
-    /// The median.
+    /// The median over the missions.
     pub median: f64,
-    /// One in twenty is higher.
+    /// The 95th percentile: one mission in twenty has a higher figure.
     pub p95: f64,
 }
 
@@ -74,33 +77,38 @@ impl Band {
     }
 }
 
-/// The service once a launch is up, without any that come after it.
+/// The service that a plan gives once one launch is up, without any of the later launches.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Growth {
-    /// Its place in the manifest, from zero.
+    /// The launch's index in [`Report::launches`](crate::Report::launches).
     pub launch: usize,
-    /// That have been launched so far.
+    /// The number of satellites that have been launched so far, including those of this launch.
     pub satellites: u64,
-    /// The end of the first step in which all its satellites serve.
+    /// The date that the figures are for, in ISO 8601. It is the end of the first step throughout
+    /// which all the launch's satellites serve.
     pub date: String,
-    /// The availability of each service then.
+    /// The predicted availability of each service on that date, in the problem's order.
     pub predicted: Vec<f64>,
 }
 
-/// How a single mission can go, where the plan holds as a mean over missions.
+/// How a single mission can turn out. A plan meets its requirements only as a mean over missions.
 #[derive(Debug, Clone, Default, Serialize)]
 #[non_exhaustive]
 pub struct Risk {
-    /// For each service; empty without a simulation.
+    /// The share of missions that meet each service, in the problem's order. The list is empty
+    /// without a simulation.
     pub services: Vec<MissionShare>,
-    /// The share of missions that meet every service.
+    /// The share of missions that meet every service. It is `None` without a simulation.
     pub all_services: Option<MissionShare>,
-    /// The launch whose loss does most harm.
+    /// The launch whose loss does most harm. It is `None` without vehicles, if no loss does harm,
+    /// or if it was not worked out.
     pub worst_launch: Option<WorstLaunch>,
-    /// With reflights: what a mission costs in all, undiscounted.
+    /// What a mission costs with its reflights, undiscounted. It is `None` for a plan without
+    /// reflights.
     pub cost: Option<Band>,
-    /// The longest shortfall after one lost launch.
+    /// The longest that a service falls short after one lost launch. It is `None` for a plan
+    /// without reflights, or if it was not worked out.
     pub reflight_wait: Option<ReflightWait>,
 }
 
@@ -108,37 +116,39 @@ pub struct Risk {
 #[derive(Debug, Clone, Default, Serialize)]
 #[non_exhaustive]
 pub struct ReflightWait {
-    /// How long the service falls short.
+    /// The total length of the steps in which the service falls short.
     pub wait_s: f64,
-    /// Its place in the manifest, from zero. `None`, as the service is, if nothing has to wait.
+    /// The lost launch's index in [`Report::launches`](crate::Report::launches). It is `None` if no
+    /// loss makes any service fall short.
     pub launch: Option<usize>,
-    /// Its name.
+    /// The name of the service that falls short. It is `None` if no loss makes any service fall
+    /// short.
     pub service: Option<String>,
 }
 
-/// The share of the simulated missions that meet a service in every step in which it is due.
+/// The share of the simulated missions that meet a service, or all the services.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct MissionShare {
-    /// The share that meet it in every step in which it is due.
+    /// The share of missions that meet the requirements in every step in which they are due.
     pub missions_meeting: f64,
-    /// Its 99% confidence interval.
+    /// The 99% confidence interval of `missions_meeting`, as its lower and its upper limit.
     pub missions_meeting_ci: [f64; 2],
 }
 
-/// The launch whose loss leaves the least margin, with the service and the step's end at which it
-/// does.
+/// The launch whose loss leaves the least margin, with the service and the date at which the margin
+/// is least.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct WorstLaunch {
-    /// Its place in the manifest, from zero.
+    /// The launch's index in [`Report::launches`](crate::Report::launches).
     pub launch: usize,
     /// The name of the service that suffers most.
     pub service: String,
-    /// When it does.
+    /// The end of the step in which the service suffers most, in ISO 8601.
     pub date: String,
-    /// Its availability then, as planned.
+    /// The service's predicted availability on that date, as planned.
     pub planned: f64,
-    /// If it is lost.
+    /// The service's predicted availability on that date, if the launch is lost.
     pub predicted: f64,
 }

@@ -1,4 +1,5 @@
-//! What a search adds to a report: its prices, its resizing and its conflicts.
+//! The results that only a search has: the prices of its requirements, its resizing and its
+//! conflicts.
 
 use itertools::Itertools;
 use serde::Serialize;
@@ -6,65 +7,68 @@ use serde::Serialize;
 use crate::problem::Requirement;
 use crate::text::listed;
 
-/// What each service costs, and what keeps each unused orbit out.
+/// What each service costs, and how much cheaper each unused orbit must be to enter the design.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Explanation {
-    /// The objective's value that the differences count from.
+    /// The design's value on the objective, from which the differences are counted.
     pub baseline: f64,
-    /// Requirements that only a simulation can meet, and that the baseline and every figure leave
-    /// out.
+    /// The requirements that only a simulation can check. The baseline and all the prices leave
+    /// them out.
     pub(crate) leaves_out: Vec<Requirement>,
-    /// In the problem's order.
+    /// What each service costs, in the problem's order. Only the 30 tightest services are listed.
     pub services: Vec<ServicePrice>,
-    /// The orbits that the design does not use.
+    /// The `[[orbit]]` entries that the design does not use. Only the first 30 are listed.
     pub unused: Vec<UnusedOrbit>,
 }
 
-/// Differences in the objective.
+/// What one service costs. The figures are differences in the objective, in its unit.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct ServicePrice {
     /// The service's name.
     pub name: String,
-    /// What a tenth of its allowed outage adds; `None` if no design was found that gives it.
+    /// What it adds to allow the service only a tenth of its outage. It is `None` if no design was
+    /// found for that, or if the service asks for an availability of 1 or for none.
     pub one_more_nine: Option<f64>,
-    /// What the design would save without it.
+    /// What is saved if the service is dropped. It is `None` if the search without it found no
+    /// design.
     pub saved_if_dropped: Option<f64>,
-    /// Whether every solve behind these figures was proved.
+    /// Whether every search behind these figures ended with a proof.
     pub proved: bool,
 }
 
-/// An orbit that is on offer, and not in the design.
+/// An `[[orbit]]` entry that is on offer, but that the design does not use.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct UnusedOrbit {
-    /// Its name.
+    /// The entry's name.
     pub orbit: String,
-    /// Of one satellite there.
+    /// The cost of one satellite in the entry's cheapest orbit.
     pub cost: f64,
-    /// How much less a satellite there must cost to enter; `None` if it would not enter even for
-    /// nothing.
+    /// How much less a satellite of the entry must cost for the design to use it. It is `None` if
+    /// no design was found that would use it even if it were nearly free.
     pub cheaper_by: Option<f64>,
-    /// Whether every solve behind that figure was proved.
+    /// Whether every search behind `cheaper_by` ended with a proof.
     pub proved: bool,
 }
 
-/// What a search added for requirements that only the simulation can check.
+/// What a search added to a design for requirements that only the simulation can check.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Tightening {
-    /// How often the problem was solved again.
+    /// The number of times that the problem was solved again.
     pub rounds: usize,
-    /// Over the design that the predictions alone ask for.
+    /// How many more satellites the design has than the one that the predictions alone ask for.
     pub satellites_added: i64,
-    /// Likewise.
+    /// How much more the design costs than the one that the predictions alone ask for.
     pub cost_added: f64,
     pub(crate) reasons: Vec<Reason>,
 }
 
 impl Tightening {
-    /// "contention on A and B; guard on C".
+    /// Returns the requirements that the simulation found short, in words, such as "contention on A
+    /// and B; guard on C".
     pub fn causes(&self) -> String {
         let requirements = self.reasons.iter().map(|reason| reason.requirement).unique();
         let services = |requirement| {
@@ -81,6 +85,7 @@ impl Tightening {
     }
 }
 
+/// A requirement of one service that the simulation found short.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 pub struct Reason {
     pub service: String,
@@ -88,7 +93,7 @@ pub struct Reason {
     pub requirement: Requirement,
 }
 
-/// What a requirement is called where it has made a design grow.
+/// The name of a requirement as a reason for resizing. A shortage of capacity is called contention.
 fn cause(requirement: Requirement) -> &'static str {
     if requirement == Requirement::Capacity { "contention" } else { requirement.key() }
 }
@@ -100,33 +105,36 @@ fn as_cause<S: serde::Serializer>(
     serializer.serialize_str(cause(*requirement))
 }
 
-/// Services and limits that cannot all hold.
+/// A set of services and limits that cannot all hold.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct ConflictReport {
     /// The conflict in words, with what would resolve it.
     pub message: String,
-    /// The services in it.
+    /// The services in the conflict, each with the best that it can get.
     pub services: Vec<Reach>,
-    /// The limits in it, such as "max = 10 of leo".
+    /// The limits in the conflict, in words, such as "max = 10 of leo".
     pub limits: Vec<String>,
-    /// In a plan, the first date from which the services could be met.
+    /// In a plan, the first date from which every service could be met, in ISO 8601. It is `None`
+    /// if no such date was found.
     pub earliest_date: Option<String>,
-    /// Where only failures stand in the way: a lower bound on the chance of no outage, for the
-    /// design that would do without them.
+    /// If only failures rule out an availability of 1, a lower bound on the chance of no outage. It
+    /// is for the design that would meet the requirements if nothing failed.
     pub chance_continuous: Option<f64>,
 }
 
-/// The best that a service in conflict can have.
+/// The best that a service in a conflict can get within the limits.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Reach {
     /// The service's name.
     pub name: String,
-    /// The availability that it requires.
+    /// The availability that the service requires.
     pub required: f64,
-    /// The best that was found within the limits.
+    /// The service's availability in the best design that was found within the limits. It is `None`
+    /// if none was found.
     pub best_availability: Option<f64>,
-    /// The shortest that was found, where that is the requirement at fault.
+    /// The service's mean outage in the best design that was found within the limits. It is `None`
+    /// if none was found, or if outages never begin or never end.
     pub best_mean_outage_s: Option<f64>,
 }

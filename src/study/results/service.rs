@@ -1,375 +1,239 @@
-//! What a service asks for and what it gets.
+//! The results for one service: what it requires, its verdict, and its predicted figures.
 
 use serde::Serialize;
 
 use super::data::{DemandReport, LinkBudget};
+use super::simulated::Simulated;
 use crate::problem::{Method, Requirement, Statistic, Target};
 use crate::verdict::{Ruling, Verdict};
 
-/// One service: what it asks for and what it gets.
+/// One service: what it requires, and what the design gives it.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct ServiceReport {
     /// The service's name.
     pub name: String,
-    /// The availability that it requires; 0 if it only limits the lengths of outages.
+    /// The availability that the service requires. It is 0 if the service only limits the lengths
+    /// of its outages.
     pub required: f64,
-    /// The share of satellites to spare: log(predicted outage) / log(allowed outage) − 1, or else
-    /// a limit on their length over that length − 1 if that is less. `None` if either outage is zero.
+    /// Roughly the share of satellites that the service has to spare, by the prediction. It is
+    /// negative if the service is predicted to miss.
+    ///
+    /// The margin is log(predicted outage) / log(allowed outage) − 1. With a limit on the length of
+    /// outages, it is limit / predicted length − 1 if that is less. It is `None` if the service
+    /// must never be out, or if the formula gives no finite number.
     pub margin: Option<f64>,
-    /// Rests on the simulation, or without one on the prediction.
+    /// Whether the service is met. The verdict rests on the simulation, or without one on the
+    /// prediction.
     pub verdict: Verdict,
-    /// What stands behind the verdict.
+    /// Whether the verdict comes from a proof, an estimate or a simulation.
     pub method: Method,
+    /// The requirements that are shown not to hold.
     pub(crate) missed: Vec<Requirement>,
-    /// What the two above are made from.
+    /// The ruling from which `verdict` and `missed` are taken.
     #[serde(skip)]
     pub(crate) ruling: Ruling,
     #[serde(skip)]
     pub(crate) basis: Basis,
-    /// Whether the design would miss it with one group fewer.
+    /// Whether the service drives the design, which would miss it with one group fewer. It is
+    /// `None` if that was not worked out.
     pub binding: Option<bool>,
-    /// The satellites that it needs at once.
+    /// The number of satellites that the service needs at once.
     pub paths: u32,
-    /// The wait that it allows.
+    /// The longest wait for a satellite that still counts as served, if the service allows a wait.
     pub max_wait_s: Option<f64>,
-    /// The same, if it was asked for as a revisit.
+    /// The longest gap between looks that is allowed, if the wait was asked for as a `max_revisit`.
     pub max_revisit_s: Option<f64>,
-    /// The stations that take its data.
+    /// The names of the stations to which the service's data is delivered.
     pub deliver_to: Vec<String>,
-    /// The time that a look may take to reach one.
+    /// The longest that the data of a look may take to reach a station, if the service limits that.
     pub max_latency_s: Option<f64>,
-    /// The least volume that it asks for.
+    /// The least daily volume of data that the service asks for, if it asks for one.
     pub min_bytes_per_day: Option<f64>,
-    /// With a demand, its availability is the share of that which is carried.
+    /// The service's demand, if it has one. Its availability is then the share of the demand that
+    /// is carried.
     pub demand: Option<DemandReport>,
-    /// For each of its radios and each of the design's altitudes.
+    /// The link budgets of each of the service's radios, at the design's lowest and highest apogee.
     pub link_budgets: Vec<LinkBudget>,
-    /// Its limits on the mean, the median or the longest outage, with their figures.
+    /// The service's limits on the mean, the median or the longest outage, each with its figures.
     pub length_limits: Vec<LengthReport>,
     #[serde(skip)]
     pub(crate) pass_name: PassName,
-    /// The keys that its predicted availability leaves out.
+    /// The requirements that the predicted availability leaves out.
     #[serde(skip)]
     pub(crate) unpredicted: Vec<Requirement>,
     pub(crate) has_dop_limit: bool,
-    /// Its looks are instants, so it has no instantaneous coverage to speak of.
+    /// Whether the service is a radar's. Its looks are instants, so it has no instantaneous
+    /// coverage to report.
     #[serde(skip)]
     pub(crate) is_radar: bool,
-    /// The time before an outage that counts as out.
+    /// The time before each outage that also counts as out, if the service has a `guard`.
     pub guard_s: Option<f64>,
-    /// Its limit on the mean outage or revisit.
+    /// The service's limit on the mean outage or the mean revisit, if it has one.
     pub max_mean_outage_s: Option<f64>,
-    /// Its limit on the longest outage.
+    /// The service's limit on the longest outage, if it has one.
     pub max_outage_s: Option<f64>,
-    /// In a plan, the end of the step that these figures are for: the one with the worst verdict,
-    /// or else the tightest.
+    /// In a plan, the date that the figures are for, in ISO 8601. It is the end of the step with
+    /// the worst verdict, or else of the tightest step.
     pub date: Option<String>,
-    /// Where its region is served worst, and how well as a whole.
+    /// For a service over a region, where it is served worst and how well it is served as a whole.
     pub region: Option<RegionReport>,
-    /// Where coverage is continuous.
+    /// The lowest elevation at which a satellite ever has to be used. It is worked out only where
+    /// coverage is continuous.
     pub lowest_elevation: Option<LowestElevation>,
-    /// The mean over deployments, on the direct path and without contention.
+    /// The predicted figures. They are means over deployments, without relays and without
+    /// contention.
     pub predicted: Predicted,
-    /// `None` without a simulation.
+    /// The simulated figures. They are `None` without a simulation.
     pub simulated: Option<Simulated>,
 }
 
 /// What a report calls the times in which a service is served.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum PassName {
-    /// It is served most of the time, or waits, so the report speaks of outages or of waits.
+    /// The report speaks of outages or of waits, and not of the passes between them.
     None,
+    /// The service is out most of the time, so the report speaks of its contacts.
     Contact,
+    /// The service is an imager's, so the report speaks of its looks.
     Look,
 }
 
-/// A limit on how long a service's outages, or the gaps between its looks, are.
+/// A limit on the length of a service's outages, or of the gaps between its looks, with the figures
+/// that must keep to it.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct LengthReport {
-    /// The key that sets it, such as `max_mean_revisit`.
+    /// The key that sets the limit, such as `max_mean_revisit`.
     pub key: &'static str,
     #[serde(skip)]
     pub(crate) statistic: Statistic,
-    /// The most that is allowed.
+    /// The greatest length that is allowed.
     pub limit_s: f64,
-    /// At the worst point, or as the mean across the region if that is asked for. `None` if it is
-    /// endless.
+    /// The predicted length at the worst point, or its mean across the region if the service asks
+    /// for that. It is `None` if an outage never ends.
     pub predicted_s: Option<f64>,
-    /// Where the prediction comes from flights, it may be this far off, at 99% confidence.
+    /// The possible error of `predicted_s` at 99% confidence, if the prediction comes from sampled
+    /// deployments.
     pub sampling_error_s: Option<f64>,
-    /// The same in the simulation.
+    /// The length in the simulation. It is `None` without a simulation, or if that showed no finite
+    /// length.
     pub simulated_s: Option<f64>,
-    /// Its 99% confidence interval.
+    /// The 99% confidence interval of `simulated_s`, as its lower and its upper limit.
     pub simulated_ci_s: Option<[f64; 2]>,
 }
 
-/// The gaps between looks or contacts. Each figure is the mean, across a region, of its places' own.
-/// It is `None` if some place had no gap that shows it.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct GapsAcross {
-    /// How many begin in a day.
-    pub per_day: f64,
-    /// The time out over the gaps begun.
-    pub mean_s: Option<f64>,
-    /// Half of the gaps are no longer.
-    pub median_s: Option<f64>,
-    /// Nineteen in twenty are no longer.
-    pub p95_s: Option<f64>,
-    /// The longest of a deployment, as a mean over deployments.
-    pub longest_s: Option<f64>,
-}
-
 impl ServiceReport {
-    /// The keys of the requirements that it misses.
+    /// Returns the keys of the requirements that the service misses.
     pub fn missed(&self) -> Vec<&'static str> {
         self.missed.iter().map(|requirement| requirement.key()).collect()
     }
 
-    /// Whether it is judged by the mean across its region.
+    /// Whether the service is judged by the mean across its region.
     pub(crate) fn is_averaged(&self) -> bool {
         self.region.as_ref().is_some_and(|region| region.across == "mean")
     }
 
-    /// The one with least to spare, if nothing else is asked for.
+    /// The limit on lengths that has least to spare. It is `None` if the service also requires an
+    /// availability.
     pub(crate) fn deciding_limit(&self) -> Option<&LengthReport> {
-        let strain = |own: &&LengthReport| own.predicted_s.unwrap_or(f64::INFINITY) / own.limit_s;
-        let limits = self.length_limits.iter().filter(|_| self.required == 0.0);
-        limits.max_by(|a, b| strain(a).total_cmp(&strain(b)))
+        if self.required != 0.0 {
+            return None;
+        }
+        let share_of_limit =
+            |limit: &LengthReport| limit.predicted_s.unwrap_or(f64::INFINITY) / limit.limit_s;
+        self.length_limits.iter().max_by(|a, b| share_of_limit(a).total_cmp(&share_of_limit(b)))
     }
 
+    /// Sets the ruling, and with it the verdict and the missed requirements.
     pub(crate) fn set_ruling(&mut self, ruling: &Ruling) {
-        (self.verdict, self.missed, self.ruling) =
-            (ruling.verdict(), ruling.missed.clone(), ruling.clone());
+        self.verdict = ruling.verdict();
+        self.missed = ruling.missed.clone();
+        self.ruling = ruling.clone();
     }
 }
 
-/// Where and when a service's figures hold.
+/// The place and the time that a service's figures are for, and what it was sized for.
 #[derive(Debug, Clone, Copy)]
 pub struct Basis {
     pub target: Target,
+    /// The time from the start of the mission.
     pub at_s: f64,
-    /// The outage that the design was sized for, if it was.
+    /// The outage that the design was sized for. Outside a plan, it is `None` for a design that was
+    /// handed in.
     pub allowed: Option<f64>,
-    /// Whatever a simulation then shows.
+    /// Whether the prediction misses a requirement, whatever a simulation then shows.
     pub is_predicted_to_miss: bool,
 }
 
-/// The lowest elevation at which a place ever has to use a satellite, if it always takes the
-/// highest.
+/// Bounds on the lowest elevation at which a place ever has to use a satellite, if it always takes
+/// the highest.
 #[derive(Debug, Clone, Copy, Serialize)]
 #[non_exhaustive]
 pub struct LowestElevation {
-    /// Proved, at every instant and every point.
+    /// The lower bound. Coverage is proved continuous with the mask at this elevation, at every
+    /// instant and every point.
     pub at_least_deg: f64,
-    /// A gap opens with the mask at this.
+    /// The upper bound. A gap opens with the mask at this elevation. It is 90 if no gap was found.
     pub below_deg: f64,
 }
 
-/// A service's region.
+/// Where a service's region is served worst, and how well it is served as a whole.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct RegionReport {
-    /// `"worst"` or `"mean"`: what the requirements hold for.
+    /// Whether the requirements hold for the region's `"worst"` point or for its `"mean"`.
     pub across: &'static str,
     /// The predicted availability at the worst point.
     pub worst_availability: f64,
-    /// The point with the least availability.
+    /// The latitude of the point with the least predicted availability.
     pub worst_lat_deg: f64,
-    /// Its longitude.
+    /// The longitude of the point with the least predicted availability.
     pub worst_lon_deg: f64,
-    /// By area, or by the region's weights.
+    /// The predicted availability as a mean across the region, weighted by area or by the region's
+    /// own weights.
     pub mean_availability: Option<f64>,
-    /// The longest mean outage anywhere, where the service limits that.
+    /// The longest mean outage at any point, if the service limits the mean outage.
     pub worst_mean_outage_s: Option<f64>,
-    /// Where the mean outage is longest, if that is not at the worst point.
+    /// The latitude at which the mean outage is longest, if that is not at the worst point.
     pub longest_outage_lat_deg: Option<f64>,
-    /// Its longitude.
+    /// The longitude at which the mean outage is longest, if that is not at the worst point.
     pub longest_outage_lon_deg: Option<f64>,
-    /// The point that the simulation flies past.
+    /// The latitude of the point that was simulated. It is `None` without a simulation.
     pub simulated_lat_deg: Option<f64>,
-    /// Its longitude.
+    /// The longitude of the point that was simulated. It is `None` without a simulation.
     pub simulated_lon_deg: Option<f64>,
-    /// Of its grid.
+    /// The spacing of the grid of points that covers the region.
     pub spacing_deg: f64,
 }
 
-/// A service by the model.
+/// The predicted figures of one service, as means over deployments.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Predicted {
-    /// As the requirement counts it. It is 1 only where that is proved, and NaN (`null` in JSON)
-    /// where the time limit came first.
+    /// The availability as the requirement counts it, so with any allowance of `max_wait`. It is 1
+    /// only if that is proved. It is NaN (`null` in JSON) if the time limit came first.
     pub availability: f64,
-    /// With limits on DOP it is sampled, and may be this far off, at 99% confidence.
+    /// The possible error of `availability` at 99% confidence, if that comes from a sample. It does
+    /// for a limit on DOP, and for a demand that shares satellites.
     pub sampling_error: Option<f64>,
-    /// Without the allowance of `max_wait`.
+    /// The instantaneous coverage: the availability without the allowance of `max_wait`.
     pub plain_availability: f64,
-    /// `None` if there is no outage, or no end to it.
+    /// The mean length of an outage. It is `None` if there is no outage, if an outage never ends,
+    /// or if the outages are not simply gaps in coverage, as those of a delivery are not.
     pub mean_outage_s: Option<f64>,
-    /// The mean time from the end of one outage to the next.
+    /// The mean time from the end of one outage to the start of the next.
     pub mean_uptime_s: Option<f64>,
-    /// The availability after the worst loss of one satellite.
+    /// The availability after the most harmful loss of one satellite. It is `None` if there is none
+    /// to lose, or if it was not worked out.
     pub after_satellite_loss: Option<f64>,
-    /// The same for one plane.
+    /// The availability after the most harmful loss of one plane. It is `None` if there is none to
+    /// lose, or if it was not worked out.
     pub after_plane_loss: Option<f64>,
-    /// Where failures rule out an availability of 1: a lower bound on the chance that there is
-    /// still no outage.
+    /// If failures rule out an availability of 1, a lower bound on the chance that there is still
+    /// no outage.
     pub chance_continuous: Option<f64>,
-    /// Through one antenna that follows the best satellite, if the service's radios have modems.
+    /// The daily volume of data through one antenna that follows the best satellite, if the
+    /// service's radios have modems.
     pub bytes_per_day: Option<f64>,
-}
-
-/// A service in the simulation.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct Simulated {
-    /// The mean over trials, as the requirement counts it.
-    pub availability: f64,
-    /// Its 99% confidence interval; `None` from a single random trial.
-    pub availability_ci: Option<[f64; 2]>,
-    /// Without `max_wait` or `guard`.
-    pub plain_availability: f64,
-    /// How single deployments differ.
-    pub deployments: Deployments,
-    /// How many began, in all the trials together.
-    pub outages: u64,
-    /// How many begin in a day.
-    pub outages_per_day: f64,
-    /// Time out over outages begun; `None` if none began.
-    pub mean_outage_s: Option<f64>,
-    /// Its 99% confidence interval.
-    pub mean_outage_ci_s: Option<[f64; 2]>,
-    /// Half of the whole outages are no longer.
-    pub median_outage_s: Option<f64>,
-    /// Nineteen in twenty are no longer.
-    pub p95_outage_s: Option<f64>,
-    /// The longest in any trial.
-    pub max_outage_s: f64,
-    /// The mean time from the end of one outage to the next.
-    pub mean_uptime_s: Option<f64>,
-    /// For a region. The other lengths are those at one point of it.
-    pub across_region: Option<GapsAcross>,
-    /// Where the service has a `max_wait`.
-    pub wait: Option<Wait>,
-    /// Where the service has a limit on DOP, and a fix for that much of the time.
-    pub median_pdop: Option<f64>,
-    /// It is no higher for 95% of the time.
-    pub p95_pdop: Option<f64>,
-    /// The distribution of their lengths.
-    pub outage_lengths: Vec<LengthShare>,
-    /// Where satellites have a capacity.
-    pub contention: Option<Contention>,
-    /// What each relay saves.
-    pub relays: Vec<RelayShare>,
-    /// Where the service has such.
-    pub busy_hours: Option<Busy>,
-    /// Through one antenna that follows the best satellite, if the service's radios have modems.
-    pub bytes_per_day: Option<f64>,
-    /// The standard error of that.
-    pub bytes_per_day_error: Option<f64>,
-}
-
-/// For service, from a random instant.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct Wait {
-    /// `None` if some deployment was never in service.
-    pub mean_s: Option<f64>,
-    /// `None` if one in twenty was not.
-    pub p95_s: Option<f64>,
-    /// The longest seen; one that the flight's end cuts counts up to there.
-    pub longest_s: f64,
-}
-
-/// The availability of single deployments.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct Deployments {
-    /// The lowest of any.
-    pub worst: f64,
-    /// One in twenty has this or less.
-    pub p05: f64,
-    /// Half have this or less.
-    pub median: f64,
-    /// Nineteen in twenty have this or less.
-    pub p95: f64,
-    /// The highest of any.
-    pub best: f64,
-    /// The share that meet all of the service's requirements.
-    pub meeting: f64,
-    /// The share that keep to `max_outage`.
-    pub within_max_outage: Option<f64>,
-}
-
-/// One point of the distribution of the lengths of outages.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct LengthShare {
-    /// A length.
-    pub longer_than_s: f64,
-    /// Of the outages that are longer.
-    pub share: f64,
-    /// By the exponential law with the simulated mean.
-    pub exponential: f64,
-}
-
-/// What a service loses to the others.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct Contention {
-    /// With the sky to itself.
-    pub availability_alone: f64,
-    /// The share of time that the others take from it.
-    pub lost: f64,
-    /// From one satellite to another.
-    pub handovers_per_day: f64,
-}
-
-/// What one relay saves.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct RelayShare {
-    /// Its name.
-    pub station: String,
-    /// Of the direct outages: those that it bridges from end to end, and no relay before it does.
-    pub outages_saved: Option<f64>,
-    /// Of the time that the direct path is out: what it would bridge alone.
-    pub time_saved: Option<f64>,
-}
-
-/// A service in its busy hours.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct Busy {
-    /// From and to, UTC.
-    pub hours: Vec<(f64, f64)>,
-    /// Within those hours.
-    pub availability: Option<f64>,
-    /// Of those that begin in them.
-    pub outages_per_day: f64,
-}
-
-/// How a design was simulated.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct SimulationRun {
-    /// Of the window, in UTC.
-    pub start: String,
-    /// Of the window.
-    pub duration_s: f64,
-    /// The deployments that were flown.
-    pub trials: usize,
-    /// The same seed gives the same result.
-    pub seed: u64,
-    /// Of its intervals.
-    pub confidence: f64,
-    /// False where nothing is left to chance, so that one trial tells all.
-    pub random: bool,
-    /// The share of deployments that must meet every requirement.
-    pub deployment_share: Option<f64>,
-    /// The share that do.
-    pub deployments_meeting_all: Option<f64>,
 }

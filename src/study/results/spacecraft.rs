@@ -1,53 +1,59 @@
-//! What a satellite must be, to fly in an orbit.
+//! The results for one satellite in one orbit: its cost, lifetime, propellant and mass.
 
 use serde::Serialize;
 
-/// One satellite in one orbit. A figure is `None` where the problem lacks the keys for it.
+/// The figures of one satellite in one orbit. A figure is `None` if the problem lacks the keys that
+/// it needs.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct SpacecraftReport {
-    /// Of one satellite, without its launch.
+    /// The cost of one satellite, without its launch.
     pub cost: Option<f64>,
-    /// The time to come down with no burn, from a launch at the start. `None` also for an orbit that
-    /// drag never brings down.
+    /// The time that drag alone takes to bring the satellite down, if it is launched at the
+    /// mission's start. It is also `None` for an orbit that drag never brings down.
     pub decay_s: Option<f64>,
-    /// The same under a Sun that stays active, at an F10.7 of 250.
+    /// The time that drag takes to bring the satellite down if the Sun stays active, at an F10.7 of
+    /// 250.
     pub decay_active_sun_s: Option<f64>,
-    /// The same under a Sun that stays quiet, at 70.
+    /// The time that drag takes to bring the satellite down if the Sun stays quiet, at an F10.7 of
+    /// 70.
     pub decay_quiet_sun_s: Option<f64>,
-    /// Without an engine: the perigee at the end of its life, from a launch at the start.
+    /// For a satellite without an engine, the altitude of the perigee at the end of its life, if it
+    /// is launched at the mission's start.
     pub final_perigee_km: Option<f64>,
-    /// The apogee then.
+    /// For a satellite without an engine, the altitude of the apogee at the end of its life, if it
+    /// is launched at the mission's start.
     pub final_apogee_km: Option<f64>,
-    /// The change of speed that holds its altitude for its life.
+    /// The change of speed that holds the satellite's altitude against drag for its whole life.
     pub upkeep_m_s: Option<f64>,
-    /// From a parking orbit. In a design, it is the most that any of its launches needs.
+    /// The change of speed to climb from a parking orbit, or 0 without one. In a design, it is the
+    /// most that any launch to this orbit needs.
     pub raise_m_s: f64,
-    /// The burn that brings it down within `dispose_within`.
+    /// The change of speed that brings the satellite down within `dispose_within`.
     pub disposal_m_s: Option<f64>,
-    /// For all three.
+    /// The mass of the propellant for the upkeep, the climb and the disposal together.
     pub propellant_kg: Option<f64>,
-    /// What a launch carries.
+    /// The satellite's mass with its propellant, which is what a launch has to carry.
     pub wet_mass_kg: Option<f64>,
-    /// The longest that it is in the Earth's shadow.
+    /// The longest time that the satellite stays in the Earth's shadow.
     pub longest_eclipse_s: f64,
 }
 
-/// An orbit on offer, with its satellite.
+/// One orbit on offer, with the figures of a satellite there.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct CandidateReport {
-    /// Its name.
+    /// The orbit's name.
     pub orbit: String,
-    /// The altitude of its lowest point, at launch.
+    /// The altitude of the orbit's lowest point, at launch.
     pub perigee_km: f64,
-    /// The altitude of its highest point.
+    /// The altitude of the orbit's highest point, at launch.
     pub apogee_km: f64,
-    /// Why a search leaves it out, if it does.
+    /// Why a search leaves the orbit out. It is `None` if the orbit breaks no rule.
     pub left_out: Option<String>,
-    /// The same in a word or two.
+    /// The rule that the orbit breaks, in a word or two.
     #[serde(skip)]
     pub(crate) rule: Option<&'static str>,
-    /// If it is launched straight into the orbit.
+    /// The figures of a satellite that is launched straight into the orbit.
     pub spacecraft: SpacecraftReport,
 }
