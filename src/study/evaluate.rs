@@ -1,4 +1,4 @@
-//! `evaluate` and `simulate`: a design that is handed in.
+//! `evaluate` and `simulate`: predicts and simulates a design that is handed in.
 
 use super::assemble::describe::{add_design, blank_report};
 use super::assemble::sensitivity::add_sensitivities;
@@ -7,8 +7,7 @@ use super::results::{Report, Status};
 use super::verify::accounts::Accounts;
 use super::verify::deployments::{add_predicted, add_verified};
 use super::verify::plan_review::{PlanReview, with_short_window};
-use crate::design::{Design, Purchase};
-use crate::design::{Dispatch, dispatches};
+use crate::design::{Design, Dispatch, Purchase, dispatches};
 use crate::error::{Error, InputError};
 use crate::estimate::Estimator;
 use crate::optimize::dated_checks;
@@ -31,7 +30,8 @@ pub fn evaluate(problem: &Problem, design: &Design) -> Result<Report, Error> {
 ///
 /// ```
 /// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
-/// let report = orbitmix::simulate(&problem, &orbitmix::Design::from_mix([("polar", 9)]), &orbitmix::Options::default())?;
+/// let design = orbitmix::Design::from_mix([("polar", 9)]);
+/// let report = orbitmix::simulate(&problem, &design, &orbitmix::Options::default())?;
 /// assert!(report.services[0].simulated.as_ref().is_some_and(|simulated| simulated.outages > 0));
 /// # Ok::<(), orbitmix::Error>(())
 /// ```
@@ -39,7 +39,8 @@ pub fn simulate(problem: &Problem, design: &Design, options: &Options) -> Result
     Ok(judge_design(problem, design, &Options { simulate: true, ..options.clone() })?)
 }
 
-/// [`simulate`] if the options say so, and otherwise [`evaluate`] with their window and their
+/// Predicts the service that a design gives, and also simulates it if [`Options::simulate`] is set.
+/// Without a simulation it is like [`evaluate`], but uses the options' window, time limit and
 /// monitor.
 ///
 /// ```
@@ -54,6 +55,7 @@ pub fn judge(problem: &Problem, design: &Design, options: &Options) -> Result<Re
     Ok(judge_design(problem, design, options)?)
 }
 
+/// Does the work of [`judge`], whose only errors are errors in the input.
 pub fn judge_design(
     problem: &Problem,
     design: &Design,
@@ -68,6 +70,7 @@ pub fn judge_design(
     judged.map(Report::published)
 }
 
+/// Starts the report of a design that is handed in, with its mix, its launches and `notes`.
 fn given_report(
     estimator: &Estimator,
     purchases: &[Purchase],
@@ -80,13 +83,16 @@ fn given_report(
     report
 }
 
+/// Judges a design without launch dates, at the end of the mission.
 fn judge_at_end(
     problem: &Problem,
     design: &Design,
     options: &Options,
 ) -> Result<Report, InputError> {
-    let (progress, mut notes) = (options.progress(), Vec::new());
-    let (purchases, estimator) = (design.purchases(problem, &mut notes)?, Estimator::new(problem));
+    let progress = options.progress();
+    let mut notes = Vec::new();
+    let purchases = design.purchases(problem, &mut notes)?;
+    let estimator = Estimator::new(problem);
     let mut report = given_report(&estimator, &purchases, notes, options);
     if problem.satellite.is_retired(problem.mission_end_s()) && !purchases.is_empty() {
         report.note(
@@ -109,15 +115,17 @@ fn judge_at_end(
     Ok(report)
 }
 
+/// Judges a design with launch dates, at the end of every step.
 fn judge_plan(problem: &Problem, design: &Design, options: &Options) -> Result<Report, InputError> {
-    let (progress, mut notes) = (options.progress(), Vec::new());
+    let progress = options.progress();
+    let mut notes = Vec::new();
     let purchases = &design.purchases(problem, &mut notes)?;
     // Service is weakest just before a launch, so every launch begins a step.
     let schedule = &problem
         .schedule()?
         .split_at(dispatches(problem, purchases).iter().map(Dispatch::launch_s))?;
-    let (estimator, checks) =
-        (&Estimator::in_steps(problem, Some(schedule)), &dated_checks(problem, schedule)?);
+    let estimator = &Estimator::in_steps(problem, Some(schedule));
+    let checks = &dated_checks(problem, schedule)?;
     let mut report = given_report(estimator, purchases, notes, options);
     let review = PlanReview { estimator, schedule, checks, purchases, allowed: None, series: 0 };
     report.add_notes(Accounts::new(problem, schedule, purchases).overruns());

@@ -1,4 +1,5 @@
-//! The jobs that drive several stages. Each main command has a file here.
+//! The jobs that the commands run, each of which drives several stages of the library. Each main
+//! command has a file here.
 
 pub mod assemble;
 pub mod evaluate;

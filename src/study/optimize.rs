@@ -1,4 +1,4 @@
-//! `optimize`: the cheapest design that is launched at once.
+//! `optimize`: finds the cheapest design whose satellites are all launched at once.
 
 use super::options::Options;
 use super::results::{Note, Report};
@@ -16,11 +16,13 @@ use crate::text::listed;
 /// ```
 /// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
 /// let report = orbitmix::optimize(&problem, &orbitmix::Options::default())?;
-/// assert_eq!((report.status, report.gap, report.stopped), (orbitmix::Status::Optimal, Some(0.0), None));
+/// assert_eq!(report.status, orbitmix::Status::Optimal);
+/// assert_eq!((report.gap, report.stopped), (Some(0.0), None));
 /// # Ok::<(), orbitmix::Error>(())
 /// ```
 pub fn optimize(problem: &Problem, options: &Options) -> Result<Report, Error> {
-    let (problem, options) = (&*options.applied(problem)?, &options.started());
+    let problem = &*options.applied(problem)?;
+    let options = &options.started();
     let objective = Objective::of(problem, options.objective)?;
     let model = Model::at_once(problem, objective, &options.cutoff)?;
     let mut report = search(problem, model, options)?;
@@ -36,6 +38,7 @@ pub fn optimize(problem: &Problem, options: &Options) -> Result<Report, Error> {
     Ok(report.published())
 }
 
+/// A note that names the problem's keys which only `plan` uses, if it has any.
 fn keys_for_plan(problem: &Problem) -> Option<String> {
     let used = problem.plan_keys();
     (!used.is_empty()).then(|| {

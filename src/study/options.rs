@@ -1,4 +1,4 @@
-//! How a job is run, apart from the problem itself.
+//! The options of a job: how it is run, as opposed to the problem that it solves.
 
 use std::borrow::Cow;
 use std::time::Duration;
@@ -15,50 +15,56 @@ use crate::setting::{Naming, Setting};
 use crate::text::duration;
 use crate::time::YEAR_S;
 
-/// Start from [`Options::default`], which is what the command does without flags.
+/// How a job is run. Start from [`Options::default`], which is what the command does without flags.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Options {
-    /// What to minimise; by default the cost if the problem has prices, and otherwise the
-    /// satellites.
+    /// What a search minimises. By default it is the cost if the problem has prices, and otherwise
+    /// the number of satellites.
     pub objective: Option<Objective>,
-    /// With a budget, in the objective's unit, the worst margin is maximised instead.
+    /// The most that a design may spend, in the objective's unit. With a budget, a search finds the
+    /// best service that the budget buys, by maximising the margin of the tightest service. The
+    /// result may fall short of the requirements.
     pub budget: Option<f64>,
-    /// For all the work of a search: finding the design, explaining it and checking it. A minute by
-    /// default.
+    /// The time limit for all the work of a search: finding the design, explaining it and checking
+    /// it. It is a minute by default.
     pub time_limit: Duration,
-    /// Ends any job after so long, also one that is no search. There is none by default. What is
-    /// not worked out by then is missing from a [`Report`](crate::Report), and any other job fails
-    /// with [`Error::OutOfTime`](crate::Error::OutOfTime).
+    /// A time limit for any job, including one that is not a search. There is none by default. A
+    /// [`Report`](crate::Report) lacks whatever is not worked out by then, and a job with any other
+    /// result fails with [`Error::OutOfTime`](crate::Error::OutOfTime).
     pub job_time_limit: Option<Duration>,
-    /// Stop once the design is within this share of the bound.
+    /// A search stops once its design is within this share of the bound. It is 0 by default.
     pub gap: f64,
     /// A design for [`optimize`](crate::optimize) or [`plan`](crate::plan) to beat. If it meets the
     /// requirements, the answer is never worse. No other job uses it.
     pub start: Option<Design>,
-    /// Whether a design that is found is simulated too. If it is placed at random, a phased one is
-    /// then looked for.
+    /// Whether the design is simulated as well as predicted. It is on by default. If
+    /// [`optimize`](crate::optimize) simulates a design that is placed at random, it also looks for
+    /// a phased alternative.
     pub simulate: bool,
-    /// In place of the problem's `simulation.duration`.
+    /// The length of the simulation's window, in place of the problem's `simulation.duration`.
     pub duration: Option<Duration>,
-    /// In place of the problem's `simulation.trials`.
+    /// The number of trials, in place of the problem's `simulation.trials`.
     pub trials: Option<u32>,
-    /// In place of the problem's `simulation.seed`.
+    /// The seed of the random numbers, in place of the problem's `simulation.seed`.
     pub seed: Option<u64>,
     /// Whether a long run shows a progress bar, if standard error is a terminal.
     pub progress: bool,
     /// Whether [`optimize`](crate::optimize) also prices each service and each unused orbit.
     pub explain: bool,
-    /// Whether a report gives each service's figures after a loss, its lowest elevation and whether
-    /// it drives the design. They can take far longer than the verdicts. It is on by default.
-    /// Without it, a comparison or a sweep names no driving requirements.
+    /// Whether a report gives each service's figures after a loss, its lowest elevation, and
+    /// whether it drives the design. It is on by default, but these figures can take far longer
+    /// than the verdicts. If it is off, a comparison or a sweep names no driving requirements.
     pub sensitivities: bool,
-    /// For watching or cancelling the job from another thread.
+    /// A handle for watching or cancelling the job from another thread.
     pub monitor: Option<Monitor>,
+    /// How messages name the settings: by the command's flags, or by the library's fields.
     pub(crate) naming: Naming,
-    /// Of the larger job that this is a part of.
+    /// The cutoff of the job once its clock has started, or of the larger job that this is a part
+    /// of.
     pub(crate) cutoff: Cutoff,
-    /// Whether only a line of the report is shown, in a comparison or a sweep.
+    /// Whether this is one of the searches of a comparison or a sweep, which shows only one line of
+    /// its report.
     pub(crate) is_part: bool,
 }
 
@@ -87,10 +93,11 @@ impl Default for Options {
 }
 
 impl Options {
-    /// The problem with these options' simulation settings in place of its own.
+    /// Returns the problem with these options' duration, trials and seed in place of its own.
+    /// Values that are out of range are refused.
     pub(crate) fn applied<'p>(&self, problem: &'p Problem) -> Result<Cow<'p, Problem>, InputError> {
         let mut problem = Cow::Borrowed(problem);
-        if let Some(duration_s) = self.duration.map(|each| each.as_secs_f64()) {
+        if let Some(duration_s) = self.duration.map(|duration| duration.as_secs_f64()) {
             if !(1.0..=limits::DURATION_YEARS * YEAR_S).contains(&duration_s) {
                 let fix = format!("the limits are 1 s and {} yr", limits::DURATION_YEARS);
                 return Err(InputError::new(
@@ -111,7 +118,8 @@ impl Options {
                 return Err(InputError::new(cause, "make the duration several times as long"));
             }
             let simulation = &mut problem.to_mut().simulation;
-            (simulation.duration_s, simulation.is_duration_given) = (duration_s, true);
+            simulation.duration_s = duration_s;
+            simulation.is_duration_given = true;
         }
         if let Some(trials) = self.trials {
             if !(1..=limits::TRIALS).contains(&trials) {
@@ -128,13 +136,16 @@ impl Options {
         Ok(problem)
     }
 
+    /// The job's progress display, with its monitor and its cutoff. A part does not report to the
+    /// monitor.
     pub(crate) fn progress(&self) -> Progress {
         let progress = if self.progress { Progress::shown() } else { Progress::hidden() };
-        progress
-            .watched_by(self.monitor.clone().filter(|_| !self.is_part))
-            .until(self.cutoff_or_cancel())
+        let monitor = if self.is_part { None } else { self.monitor.clone() };
+        progress.watched_by(monitor).until(self.cutoff_or_cancel())
     }
 
+    /// The cutoff, brought forward to `job_time_limit` from now. It also comes if the monitor is
+    /// cancelled.
     fn cutoff_or_cancel(&self) -> Cutoff {
         let cutoff = self.cutoff.within(self.job_time_limit.unwrap_or(Duration::MAX));
         self.monitor
@@ -142,12 +153,13 @@ impl Options {
             .map_or_else(|| cutoff.clone(), |monitor| cutoff.or_on(monitor.is_cancelled.clone()))
     }
 
-    /// The same options, with the limit on the whole job running from now.
+    /// Returns these options with `job_time_limit` running from now.
     pub(crate) fn job_started(&self) -> Self {
         Self { cutoff: self.cutoff_or_cancel(), ..self.clone() }
     }
 
-    /// Started, for searches that are ranked and not simulated.
+    /// Returns [`Self::started`] for a ranking. Its searches are not simulated, so a number of
+    /// trials is refused.
     pub(crate) fn for_ranking(&self) -> Result<Self, InputError> {
         if self.trials.is_some() {
             let cause = format!(
@@ -159,17 +171,19 @@ impl Options {
         Ok(self.started())
     }
 
-    /// The same options, with the time limit running from now.
+    /// Returns these options with both time limits running from now.
     pub(crate) fn started(&self) -> Self {
-        // A part has its deadline already, which gains from the parts that have ended early.
-        let own = if self.is_part { Duration::MAX } else { self.time_limit };
-        Self { cutoff: self.cutoff_or_cancel().within(own), ..self.clone() }
+        // A part has its deadline already, which includes time that earlier parts did not use.
+        let time_limit = if self.is_part { Duration::MAX } else { self.time_limit };
+        Self { cutoff: self.cutoff_or_cancel().within(time_limit), ..self.clone() }
     }
 
-    /// For one of a job's searches, of which so many are left. It is neither simulated nor shown.
+    /// Returns the options for one of a job's `parts` searches, of which `parts_left` are still to
+    /// run. That search is not simulated, and shows no progress.
     ///
-    /// Its work follows from the number of parts alone. Most parts end early, so each gets twice
-    /// its share, and is aborted at twice its share of the time that is left.
+    /// The work that it is allowed depends only on `parts`, and not on the clock. Most parts end
+    /// early, so each gets about twice its share of the work, and is aborted at about twice its
+    /// share of the time that is left.
     pub(crate) fn for_part(&self, parts: usize, parts_left: usize) -> Self {
         let twice_share = |parts: usize| 2.0 / (parts + 1) as f64;
         let time_limit =
@@ -188,6 +202,7 @@ impl Options {
         }
     }
 
+    /// Returns the optimiser's settings, and refuses a gap or a budget that is out of range.
     pub(crate) fn settings(&self) -> Result<Settings, InputError> {
         if !(0.0..=1.0).contains(&self.gap) {
             return Err(InputError::new(
@@ -201,7 +216,7 @@ impl Options {
                 "give an amount above zero",
             ));
         }
-        // The rest of the time limit is kept for checking the design, which takes longer with a
+        // The end of the time limit is reserved for checking the design, which takes longer with a
         // simulation.
         let reserve = self.time_limit / if self.simulate { 8 } else { 25 };
         Ok(Settings {

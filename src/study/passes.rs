@@ -1,4 +1,4 @@
-//! `passes`: when each satellite serves each service.
+//! `passes`: lists the intervals in which each satellite serves each service.
 
 use serde::Serialize;
 
@@ -14,11 +14,11 @@ use crate::problem::Problem;
 #[non_exhaustive]
 pub struct Passes {
     pub(crate) format: u32,
-    /// How many there are.
+    /// The number of passes.
     pub count: usize,
-    /// Sorted by start, and cut at the window's ends.
+    /// The passes, sorted by their start. A pass that runs over an end of the window is cut there.
     pub passes: Vec<Pass>,
-    /// What the user should know, beyond the figures.
+    /// Remarks and warnings that go with the figures.
     pub notes: Vec<String>,
 }
 
@@ -34,8 +34,8 @@ pub struct Passes {
 /// # Ok::<(), orbitmix::Error>(())
 /// ```
 pub fn passes(problem: &Problem, design: &Design, options: &Options) -> Result<Passes, Error> {
-    let (problem, progress) =
-        (Options { simulate: false, ..options.clone() }.applied(problem)?, options.progress());
+    let problem = Options { simulate: false, ..options.clone() }.applied(problem)?;
+    let progress = options.progress();
     let sample = SampleDeployment::of_design(&problem, design, true, options.naming, &progress)?;
     let passes = sample.passes(&progress)?;
     progress.unless_cut_short(Passes {

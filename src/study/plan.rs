@@ -1,4 +1,4 @@
-//! `plan`: the cheapest launches over time.
+//! `plan`: finds the cheapest schedule of launches over a mission.
 
 use super::options::Options;
 use super::results::Report;
@@ -16,12 +16,14 @@ use crate::problem::Problem;
 /// ```
 /// let text = std::fs::read_to_string("problems/maine-london.toml").unwrap();
 /// let rest = "[satellite]\nmean_life = '10 yr'\n[mission]\nstart = 2030-01-01\nduration = '3 yr'";
-/// let report = orbitmix::plan(&orbitmix::Problem::from_toml(&(text + rest))?, &orbitmix::Options::default())?;
+/// let problem = orbitmix::Problem::from_toml(&(text + rest))?;
+/// let report = orbitmix::plan(&problem, &orbitmix::Options::default())?;
 /// assert_eq!((report.launches[0].date.as_deref(), report.steps.len()), (Some("2030-01-01"), 3));
 /// # Ok::<(), orbitmix::Error>(())
 /// ```
 pub fn plan(problem: &Problem, options: &Options) -> Result<Report, Error> {
-    let (problem, options) = (&*with_short_window(options.applied(problem)?), &options.started());
+    let problem = &*with_short_window(options.applied(problem)?);
+    let options = &options.started();
     let objective = Objective::of(problem, options.objective)?;
     let model = Model::over_time(problem, objective, &options.cutoff)?;
     search(problem, model, options).map(Report::published)

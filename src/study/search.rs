@@ -1,10 +1,12 @@
-//! What `optimize` and `plan` share: find the design, then check it.
+//! The steps that `optimize` and `plan` share: find a design, and then check it.
 
+use itertools::Itertools;
+
+use super::assemble::continuity::chance_continuous;
 use super::assemble::describe::mix;
 use super::assemble::edges::edge_notes;
 use super::assemble::outcome;
 use super::assemble::sensitivity::add_sensitivities;
-use super::assemble::unbroken::chance_unbroken;
 use super::options::Options;
 use super::resize::{budget, tighten};
 use super::results::{Note, NoteKind, Report};
@@ -13,14 +15,17 @@ use super::trade::explain::explain;
 use super::verify::chosen::Chosen;
 use crate::error::Error;
 use crate::estimate::Estimator;
-use crate::optimize::{Conflicts, Designed, Hopeless};
-use crate::optimize::{Model, Optimizer, Outcome, Settings, Stop, TUNING};
+use crate::optimize::{
+    Conflicts, Designed, Hopeless, Model, Optimizer, Outcome, Settings, Stop, TUNING,
+};
 use crate::problem::Problem;
 use crate::text::percent_at_least;
-use itertools::Itertools;
 
+/// Finds the best design of a model and checks it, starting from the options' design if they have
+/// one.
 pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Report, Error> {
-    let (progress, schedule) = (options.progress(), model.schedule.as_ref());
+    let progress = options.progress();
+    let schedule = model.schedule.as_ref();
     let estimator = Estimator::in_steps(problem, schedule);
     let start = options
         .start
@@ -35,12 +40,14 @@ pub fn search(problem: &Problem, model: Model, options: &Options) -> Result<Repo
     Ok(report)
 }
 
+/// Solves, and then explains, predicts, simulates and resizes the design as far as the options ask.
 fn find_and_check(optimizer: &mut Optimizer, options: &Options) -> Result<Report, Error> {
-    let (problem, progress) = (optimizer.estimator().problem, optimizer.progress());
+    let problem = optimizer.estimator().problem;
+    let progress = optimizer.progress();
     let settings = options.settings()?;
     let is_resized = options.simulate && tighten::is_needed(problem);
-    // Explaining and resizing solve again, so the first search leaves them most of the work, if it
-    // finds a design.
+    // Explaining and resizing solve again, so the first search gets only a share of the work. If it
+    // finds no design with that share, it runs again without one.
     let share = (options.explain || is_resized).then_some(TUNING.first_of_several);
     let mut outcome = optimizer.solve(Settings { share, ..settings })?;
     if matches!(outcome, Outcome::Unsolved { stop: Stop::Effort, .. }) && share.is_some() {
@@ -56,9 +63,10 @@ fn find_and_check(optimizer: &mut Optimizer, options: &Options) -> Result<Report
     if options.explain {
         explain(optimizer, &first, settings, &mut report)?;
     }
-    // The report shares no remembered result with the search, so it checks the search's answer.
+    // A fresh estimator shares no cached result with the search, so it checks the search's answer.
     let fresh = Estimator::in_steps(problem, optimizer.model().schedule.as_ref());
-    let (model, allowed) = (optimizer.model(), &optimizer.allowed);
+    let model = optimizer.model();
+    let allowed = &optimizer.allowed;
     let is_sized = settings.budget.is_none();
     let chosen = Chosen {
         estimator: &fresh,
@@ -71,7 +79,7 @@ fn find_and_check(optimizer: &mut Optimizer, options: &Options) -> Result<Report
     if !options.simulate {
         chosen.add_predicted(&mut report, progress)?;
     } else if is_resized && is_sized {
-        tighten::close_the_loop(optimizer, &fresh, first, settings, &mut report)?;
+        tighten::resize_until_met(optimizer, &fresh, first, settings, &mut report)?;
     } else {
         chosen.add_verified(&mut report, progress)?;
         budget::reconsider(optimizer, &fresh, settings, &mut report)?;
@@ -82,32 +90,33 @@ fn find_and_check(optimizer: &mut Optimizer, options: &Options) -> Result<Report
     Ok(report)
 }
 
-/// Where failures rule out an availability of 1, says what chance of it the design has that would
-/// do without them.
+/// If failures rule out an availability of 1, finds the design that would meet it if nothing
+/// failed. The report then gives that design's chance of never being out.
 fn add_best_chance(
     report: &mut Report,
     optimizer: &Optimizer,
     conflicts: &Conflicts,
     settings: Settings,
 ) -> Result<(), Error> {
-    let (problem, progress, is_plan) =
-        (optimizer.estimator().problem, optimizer.progress(), optimizer.model().schedule.is_some());
-    let unbroken = conflicts
+    let problem = optimizer.estimator().problem;
+    let progress = optimizer.progress();
+    let is_plan = optimizer.model().schedule.is_some();
+    let first_without_continuity = conflicts
         .each
         .iter()
         .position(|conflict| conflict.hopeless == Some(Hopeless::NothingUnbroken));
-    let Some(conflict) = unbroken.filter(|_| problem.has_failures() && settings.budget.is_none())
-    else {
+    let Some(conflict) = first_without_continuity else { return Ok(()) };
+    if !problem.has_failures() || settings.budget.is_some() {
         return Ok(());
-    };
+    }
     let mut flawless = problem.without_failures();
     flawless
         .entries
         .iter_mut()
         .filter_map(|entry| entry.spares.as_mut())
         .for_each(|spares| *spares = *spares.end()..=*spares.end());
-    let list = if is_plan { Model::over_time } else { Model::at_once };
-    let model = list(&flawless, optimizer.model().objective, &progress.cutoff)?;
+    let build_model = if is_plan { Model::over_time } else { Model::at_once };
+    let model = build_model(&flawless, optimizer.model().objective, &progress.cutoff)?;
     let estimator = Estimator::in_steps(&flawless, model.schedule.as_ref());
     let quick = Settings { share: Some(TUNING.side_question), breaks_ties: false, ..settings };
     let Outcome::Designed(Designed { purchases, .. }) =
@@ -115,10 +124,11 @@ fn add_best_chance(
     else {
         return Ok(());
     };
-    let (model, service) = (optimizer.model(), conflicts.each[conflict].services[0].service);
+    let model = optimizer.model();
+    let service = conflicts.each[conflict].services[0].service;
     let plan = model.schedule.as_ref().map(|schedule| (schedule, &model.checks[..]));
     let Some(chance) =
-        chance_unbroken(optimizer.estimator(), &purchases, service, plan, &progress.cutoff)
+        chance_continuous(optimizer.estimator(), &purchases, service, plan, &progress.cutoff)
     else {
         return Ok(());
     };
@@ -126,16 +136,10 @@ fn add_best_chance(
         .iter()
         .map(|entry| format!("{}={}", entry.orbit, entry.satellites))
         .join(",");
-    let spares = if problem.entries.iter().any(|entry| entry.spares.is_some()) {
-        ", with the most spares offered,"
-    } else {
-        ""
-    };
-    let more = if spares.is_empty() {
-        ". With spares_per_plane, a shell's chance is far higher"
-    } else {
-        ""
-    };
+    let has_spares = problem.entries.iter().any(|entry| entry.spares.is_some());
+    let spares = if has_spares { ", with the most spares offered," } else { "" };
+    let more =
+        if has_spares { "" } else { ". With spares_per_plane, a shell's chance is far higher" };
     report.conflicts[conflict].chance_continuous = Some(chance);
     report.note(format!(
         "without failures {mix}{spares} would do. With them, its chance of never being out is at \

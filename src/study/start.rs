@@ -1,4 +1,4 @@
-//! The design that a search is given to beat: reading it in, and saying what became of it.
+//! The design that a search is given to beat: reads it in, and notes what became of it.
 
 use crate::design::{Design, Purchase, dispatches};
 use crate::error::InputError;
@@ -8,7 +8,8 @@ use crate::setting::{Naming, Setting};
 use crate::study::results::Report;
 use crate::time::{after, iso_date};
 
-/// Its groups as the search's model has them, and the notes on how they were read.
+/// Returns the design's groups as the search's model has them, and the notes on how they were read.
+/// A design that the search cannot start from is refused.
 pub fn purchases(
     problem: &Problem,
     schedule: Option<&Schedule>,
@@ -18,9 +19,10 @@ pub fn purchases(
     let about = |error: InputError| error.about(naming.of(Setting::Start));
     let mut notes = Vec::new();
     let mut purchases = design.purchases(problem, &mut notes).map_err(about)?;
-    let mut candidates = purchases.iter().map(|own| &problem.candidates[own.option.candidate]);
+    let mut candidates =
+        purchases.iter().map(|purchase| &problem.candidates[purchase.option.candidate]);
     if let Some((name, rule)) =
-        candidates.find_map(|own| Some((&own.name, own.spacecraft.broken_rule?)))
+        candidates.find_map(|candidate| Some((&candidate.name, candidate.spacecraft.broken_rule?)))
     {
         let fix = "start from a design in the orbits that are not left out";
         return Err(about(InputError::new(format!("{name} {}", rule.told()), fix)));
@@ -33,9 +35,9 @@ pub fn purchases(
         None => {}
         Some(schedule) => {
             // A design without dates goes up whole at the start.
-            purchases
-                .iter_mut()
-                .for_each(|own| own.timing.launch_s = own.timing.launch_s.or(Some(0.0)));
+            purchases.iter_mut().for_each(|purchase| {
+                purchase.timing.launch_s = purchase.timing.launch_s.or(Some(0.0))
+            });
             check_dates(problem, schedule, &purchases).map_err(about)?;
         }
     }
@@ -43,6 +45,7 @@ pub fn purchases(
     Ok((purchases, notes.into_iter().map(|note| format!("{name}: {note}")).collect()))
 }
 
+/// Refuses a design that has a launch at any time other than the start of a step.
 fn check_dates(
     problem: &Problem,
     schedule: &Schedule,
@@ -51,7 +54,11 @@ fn check_dates(
     let is_on_step =
         |launch_s: f64| (0..schedule.steps()).any(|step| schedule.elapsed_s(step) == launch_s);
     let dispatches = dispatches(problem, purchases);
-    match dispatches.iter().map(|each| each.launch_s()).find(|&launch_s| !is_on_step(launch_s)) {
+    match dispatches
+        .iter()
+        .map(|dispatch| dispatch.launch_s())
+        .find(|&launch_s| !is_on_step(launch_s))
+    {
         None => Ok(()),
         Some(launch_s) => Err(InputError::new(
             format!(
@@ -63,9 +70,10 @@ fn check_dates(
     }
 }
 
-/// Says so if the search has not used the design, or has ended with it.
+/// Adds a note if the search could not use the design to beat, or found none that is better.
 pub fn note_outcome(report: &mut Report, optimizer: &Optimizer) {
-    let (problem, name) = (optimizer.estimator().problem, report.naming.of(Setting::Start));
+    let problem = optimizer.estimator().problem;
+    let name = report.naming.of(Setting::Start);
     let fault = match optimizer.start() {
         None => return,
         Some(Ok((purchases, _))) if purchases == report.purchases => {

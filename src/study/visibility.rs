@@ -1,9 +1,9 @@
-//! `visibility`: what one satellite of each candidate is worth to each service.
+//! `visibility`: works out how often one satellite of each candidate is usable for each service.
 
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::assemble::figures::existing;
+use super::assemble::figures::positive_finite;
 use super::assemble::spacecraft;
 use super::options::Options;
 use super::results::{CandidateReport, FORMAT};
@@ -15,45 +15,50 @@ use crate::orbit::{Formation, Placement};
 use crate::problem::{Candidate, Grouping, Problem, Service, Target};
 use crate::progress::Progress;
 
-/// One satellite of one candidate orbit, for one service.
+/// How often one satellite in one candidate orbit is usable for one service.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Visibility {
     /// The service's name.
     pub service: String,
-    /// The candidate's name.
+    /// The name of the candidate orbit.
     pub orbit: String,
-    /// The chance that it is usable at a random instant; for a region, at the point where that is
-    /// least.
+    /// The chance that the satellite is usable at a random instant. For a region, it is the chance
+    /// at the point where that is least.
     pub p: f64,
-    /// The mean time from one pass to the next; `None` if it never rises.
+    /// The mean time from the start of one pass to the start of the next. It is `None` if the
+    /// satellite never rises.
     pub pass_interval_s: Option<f64>,
-    /// The mean length of a pass.
+    /// The mean length of a pass. It is `None` if the satellite never rises.
     pub mean_pass_s: Option<f64>,
-    /// The chance that it is usable within the service's `max_wait`.
+    /// The chance that the satellite is usable at some time within the service's `max_wait`, if the
+    /// service has one.
     pub p_within_wait: Option<f64>,
-    /// The point of a region that p is for.
+    /// For a region, the latitude of the point that `p` is for.
     pub worst_lat_deg: Option<f64>,
-    /// Its longitude.
+    /// For a region, the longitude of the point that `p` is for.
     pub worst_lon_deg: Option<f64>,
-    /// Over the region, weighted by area.
+    /// For a region, the mean of p across it, weighted by area or by the region's own weights.
     pub mean_p: Option<f64>,
 }
 
-/// What `visibility` shows: its rows, with their notes.
+/// The result of [`visibility_table`]: the rows that the `visibility` command shows, with their
+/// notes.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Visibilities {
     pub(crate) format: u32,
-    /// For each service, and then each candidate.
+    /// One row for each service and candidate, ordered by service and then by candidate.
     pub visibility: Vec<Visibility>,
-    /// Each with its satellite, if the problem has drag, an engine or figures by altitude.
+    /// Every orbit on offer, with the figures of a satellite there. The list is empty unless the
+    /// problem has drag, an engine, or a cost or mass that varies with altitude.
     pub candidates: Vec<CandidateReport>,
-    /// What the figures leave out.
+    /// Remarks and warnings that go with the figures.
     pub notes: Vec<String>,
 }
 
-/// p and the time between passes, for each service and then each candidate.
+/// Works out p, the chance that one satellite is usable, and the time between its passes. There is
+/// one row for each service and candidate, ordered by service and then by candidate.
 ///
 /// ```
 /// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
@@ -64,7 +69,8 @@ pub fn visibility(problem: &Problem) -> Result<Vec<Visibility>, Error> {
     tabulate(problem, &Progress::hidden())
 }
 
-/// The same as [`visibility`], as an [`Output`](crate::Output) and under the options' monitor.
+/// Returns the rows of [`visibility`] as an [`Output`](crate::Output), under the options' monitor
+/// and time limit.
 ///
 /// ```
 /// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
@@ -85,26 +91,26 @@ pub fn visibility_table(problem: &Problem, options: &Options) -> Result<Visibili
     })
 }
 
+/// Works out the rows of [`visibility`]. It fails if the cutoff comes first.
 pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility>, Error> {
-    let (candidates, services) = (problem.candidates.len(), problem.services.len());
+    let candidates = problem.candidates.len();
+    let services = problem.services.len();
     limits::at_most(
         candidates as f64 * services as f64,
         limits::RESULT_ROWS as f64,
         "services × candidates",
         "split the problem",
     )?;
-    // One new satellite and one path, with nothing else in the sky.
-    let mut alone = Problem { fleets: Vec::new(), fixed_planes: Vec::new(), ..problem.clone() };
-    alone.entries.iter_mut().for_each(|entry| entry.flying.clear());
-    alone.services.iter_mut().for_each(Service::drop_demand);
-    alone.services.iter_mut().for_each(|service| service.is_across_mean = false);
-    place_at_random(&mut alone);
+    let mut alone = for_one_satellite(problem);
     let waiting = alone.clone();
+    // p itself is for one path and no wait.
     alone.services.iter_mut().for_each(|service| (service.paths, service.max_wait_s) = (1, None));
-    let (estimator, waiting) = (Estimator::new(&alone), Estimator::new(&waiting));
+    let estimator = Estimator::new(&alone);
+    let waiting = Estimator::new(&waiting);
     progress.begin("estimating", (candidates * services) as u64);
     let row = |index: usize| {
-        let (service, candidate) = (index / candidates, index % candidates);
+        let service = index / candidates;
+        let candidate = index % candidates;
         let option = GroupOption::unlaunched(candidate, Formation::SINGLE);
         let worst = problem.services[service].region.as_ref().map(|_| {
             estimator.worst_outage(
@@ -116,7 +122,8 @@ pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility
         let target = worst.map_or(Target { service, point: None }, |worst| worst.target);
         let count =
             estimator.viewpoint(target, Aspect::Timed).formation(candidate, Formation::SINGLE);
-        let (p, pass_interval_s) = (count.share_of(1), existing(1.0 / count.rise_from(0)));
+        let p = count.share_of(1);
+        let pass_interval_s = positive_finite(1.0 / count.rise_from(0));
         progress.advance(1);
         Visibility {
             service: problem.services[service].name.clone(),
@@ -149,7 +156,19 @@ pub fn tabulate(problem: &Problem, progress: &Progress) -> Result<Vec<Visibility
     rows.flatten().ok_or_else(|| progress.why_cut_short())?
 }
 
-/// A satellite whose place is still to be optimised counts as the mean over its places.
+/// Returns the problem as one new satellite meets it: with nothing else in the sky, without
+/// demands, and with each region judged at its worst point.
+fn for_one_satellite(problem: &Problem) -> Problem {
+    let mut alone = Problem { fleets: Vec::new(), fixed_planes: Vec::new(), ..problem.clone() };
+    alone.entries.iter_mut().for_each(|entry| entry.flying.clear());
+    alone.services.iter_mut().for_each(Service::drop_demand);
+    alone.services.iter_mut().for_each(|service| service.is_across_mean = false);
+    place_at_random(&mut alone);
+    alone
+}
+
+/// Places optimised satellites at random, so that their p is the mean over all the positions that a
+/// search could choose.
 fn place_at_random(problem: &mut Problem) {
     problem
         .entries
@@ -164,6 +183,7 @@ fn place_at_random(problem: &mut Problem) {
     }
 }
 
+/// The problem's notes, and notes on what p means for optimised satellites and for those that sink.
 fn notes(problem: &Problem) -> Vec<String> {
     let mean = "for optimised satellites, p is the mean over all places, whatever \
                 their node_longitude; a chosen place can do far better";

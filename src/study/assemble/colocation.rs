@@ -1,4 +1,4 @@
-//! A warning where several paths run through satellites that are in one place.
+//! Warns when a service's several paths count satellites that are in the same place.
 
 use std::f64::consts::TAU;
 
@@ -10,25 +10,27 @@ use crate::orbit::{Formation, Kepler, Orbit};
 use crate::study::results::{Report, ServiceReport};
 use crate::text::listed;
 
-/// The orbits and planes in which some satellites always stay together, each with its candidate if
-/// it has one.
+/// The names of the orbits and planes in which some satellites always stay together. A name comes
+/// with its candidate unless it is that of a fixed plane or of optimised satellites.
 fn stacks(estimator: &Estimator, purchases: &[Purchase]) -> Vec<(String, Option<usize>)> {
-    let (problem, all) = (estimator.problem, || purchases.iter().chain(&estimator.in_orbit.groups));
-    let slot_of = |each: &Purchase| problem.placement_of(each.option.candidate).longitude_deg();
-    let is_stacked = |each: &&Purchase| {
-        let orbit = problem.candidates[each.option.candidate].orbit;
-        let in_slot =
-            all().filter(|other| slot_of(each).is_some() && slot_of(other) == slot_of(each));
+    let problem = estimator.problem;
+    let all = || purchases.iter().chain(&estimator.in_orbit.groups);
+    let slot_of =
+        |purchase: &Purchase| problem.placement_of(purchase.option.candidate).longitude_deg();
+    let is_stacked = |purchase: &&Purchase| {
+        let orbit = problem.candidates[purchase.option.candidate].orbit;
+        let in_slot = all()
+            .filter(|other| slot_of(purchase).is_some() && slot_of(other) == slot_of(purchase));
         let is_ring = orbit.is_circular() && orbit.inclination_rad.to_degrees() % 180.0 == 0.0;
         let is_doubled = |shell: &Formation| {
             is_ring && !shell.has_seam() && shell.stacked_on_equator(orbit.inclination_rad) > 1
         };
         in_slot.map(Purchase::satellites).sum::<u64>() > 1
-            || each.option.formations().iter().any(is_doubled)
+            || purchase.option.formations().iter().any(is_doubled)
     };
     let bought = all()
         .filter(is_stacked)
-        .map(|each| (each.option.orbit_name(problem), Some(each.option.candidate)));
+        .map(|purchase| (purchase.option.orbit_name(problem), Some(purchase.option.candidate)));
     let place = |kepler: &Kepler| {
         let Orbit { semi_major_km, inclination_rad, .. } = kepler.orbit;
         let angles = [kepler.node_rad, kepler.phase_rad].map(|angle_rad| angle_rad.rem_euclid(TAU));
@@ -41,31 +43,37 @@ fn stacks(estimator: &Estimator, purchases: &[Purchase]) -> Vec<(String, Option<
     let twins = fixed
         .duplicates_by(|(_, kepler)| place(kepler))
         .map(|(plane, _)| (plane.name.clone(), None));
-    let chosen = purchases.iter().flat_map(|each| {
-        (0..each.copies)
-            .flat_map(|_| each.option.chosen_slots().unwrap_or_default())
-            .map(move |slot| (each, slot))
+    let chosen = purchases.iter().flat_map(|purchase| {
+        (0..purchase.copies)
+            .flat_map(|_| purchase.option.chosen_slots().unwrap_or_default())
+            .map(move |slot| (purchase, slot))
     });
     // A satellite that takes the place of one launched earlier is its replacement.
     let chosen_twins = chosen
-        .duplicates_by(|(each, slot)| {
-            (each.option.candidate, **slot, each.timing.launch_s.map(f64::to_bits))
+        .duplicates_by(|(purchase, slot)| {
+            (purchase.option.candidate, **slot, purchase.timing.launch_s.map(f64::to_bits))
         })
-        .map(|(each, _)| (each.option.orbit_name(problem), None));
+        .map(|(purchase, _)| (purchase.option.orbit_name(problem), None));
     bought.chain(twins).chain(chosen_twins).unique().collect()
 }
 
+/// Adds a note if a service with several paths can be served by satellites that always stay
+/// together.
 pub fn note_colocation(report: &mut Report, estimator: &Estimator) {
-    let several = report.services.iter().filter(|service| service.paths > 1).collect_vec();
-    let stacks = if several.is_empty() { Vec::new() } else { stacks(estimator, &report.purchases) };
+    let with_several_paths =
+        report.services.iter().filter(|service| service.paths > 1).collect_vec();
+    if with_several_paths.is_empty() {
+        return;
+    }
+    let stacks = stacks(estimator, &report.purchases);
     let serves = |service: &ServiceReport, (_, candidate): &(String, Option<usize>)| {
         let mut viewpoint = estimator.viewpoint(service.basis.target, Aspect::Served);
         candidate.is_none_or(|candidate| {
             viewpoint.formation(candidate, Formation::SINGLE).share_of(1) > 0.0
         })
     };
-    let pairs =
-        itertools::iproduct!(several, &stacks).filter(|(service, stack)| serves(service, stack));
+    let pairs = itertools::iproduct!(with_several_paths, &stacks)
+        .filter(|(service, stack)| serves(service, stack));
     let (services, orbits): (Vec<&String>, Vec<&String>) =
         pairs.map(|(service, stack)| (&service.name, &stack.0)).unzip();
     if !services.is_empty() {

@@ -1,17 +1,15 @@
-//! Why a problem has no design, in words.
+//! Puts into words why a problem has no design, and what would give it one.
 
 use itertools::Itertools;
 
 use super::altitude_notes::nothing_left;
-use super::figures::{availability, existing};
-use super::notes::why_unprovable;
-use crate::earth::Point;
+use super::figures::{availability, positive_finite};
+use super::hopeless::{capped_search, hopeless_cause};
 use crate::estimate::LengthFigure;
-use crate::limits;
 use crate::optimize::{
     Check, Conflict, Conflicts, Goal, Hopeless, Limit, Model, Reached, most_launches_by,
 };
-use crate::problem::{Entry, Grouping, LengthLimit, Problem, Service, Statistic, Target, Vehicle};
+use crate::problem::{LengthLimit, Problem, Statistic, Target, Vehicle};
 use crate::setting::{Naming, Setting};
 use crate::study::results::{ConflictReport, Reach};
 use crate::text::{
@@ -20,12 +18,10 @@ use crate::text::{
 };
 use crate::time::iso_date;
 
-/// Where fewer satellites than this share live until they are judged, their life is the cause of a
-/// conflict.
-const HARDLY_ANY: f64 = 1e-4;
-/// So many services or limits are named in one message.
+/// The most services, limits or vehicles that one list in a message names.
 const MOST_NAMED: usize = 12;
 
+/// Writes the messages of a search that ended without a design.
 pub struct ConflictWriter<'a> {
     pub problem: &'a Problem,
     pub model: &'a Model,
@@ -34,7 +30,8 @@ pub struct ConflictWriter<'a> {
 }
 
 impl ConflictWriter<'_> {
-    /// For a plan, the last one also says what a later start would do for them all.
+    /// Returns a report for each conflict. In a plan, the last report also says what a later start
+    /// would do for all of them.
     pub fn reports(&self, conflicts: &Conflicts) -> Vec<ConflictReport> {
         let earliest = self.model.schedule.as_ref().zip(conflicts.earliest_step);
         let earliest_date = earliest.map(|(schedule, step)| iso_date(schedule.dates[step]));
@@ -45,15 +42,14 @@ impl ConflictWriter<'_> {
                 .map(|limit| limit.name(self.problem, self.naming))
                 .unique()
                 .collect_vec();
-            let is_capped = matches!(conflict.hopeless, Some(Hopeless::NothingUnbroken));
-            limits.extend(
-                capped_search(self.problem)
-                    .filter(|_| is_capped)
-                    .map(|entry| format!("the max_satellites of {}", entry.name)),
-            );
+            if matches!(conflict.hopeless, Some(Hopeless::NothingUnbroken))
+                && let Some(entry) = capped_search(self.problem)
+            {
+                limits.push(format!("the max_satellites of {}", entry.name));
+            }
             let services =
                 conflict.services.iter().map(|reached| self.reach(reached)).collect_vec();
-            let message = self.cause(conflict, &limits) + &self.consolation(conflict, &services);
+            let message = self.cause(conflict, &limits) + &self.best_reachable(conflict, &services);
             ConflictReport {
                 message,
                 services,
@@ -88,23 +84,23 @@ impl ConflictWriter<'_> {
             advice += &format!(
                 "{}. {}",
                 self.too_few_launches().unwrap_or_default(),
-                self.way_to_a_plan(later)
+                self.advice_for_plan(later)
             );
         }
         reports.last_mut().into_iter().for_each(|last| last.message += &advice);
         reports
     }
 
-    /// Where the designs that were tried fell short, and what to do next, if a search has ended
-    /// with neither a design nor a proof that there is none.
-    pub fn after_no_find(&self, (check, target): (Check, Target)) -> String {
+    /// Says where the last design that was tried fell short, and what to try next. It is for a
+    /// search that ended with neither a design nor a proof that there is none.
+    pub fn advice_if_unsolved(&self, (check, target): (Check, Target)) -> String {
         let schedule = self.model.schedule.as_ref();
         let at = target.point.map(|point| format!(" at {}", place(point.lat_deg, point.lon_deg)));
-        let by = schedule.map(|own| format!(" by {}", iso_date(own.dates[check.step + 1])));
+        let by = schedule.map(|steps| format!(" by {}", iso_date(steps.dates[check.step + 1])));
         let next = if schedule.is_some() && self.model.limits.iter().any(Limit::is_on_calendar) {
             format!(
                 "If more time finds none either, {}",
-                self.way_to_a_plan("begin a service later, loosen")
+                self.advice_for_plan("begin a service later, loosen")
             )
         } else {
             format!(
@@ -120,9 +116,11 @@ impl ConflictWriter<'_> {
         )
     }
 
-    /// Says so if the whole mission has no room for any of the groups.
+    /// Returns a sentence if the limits allow fewer launches in the whole mission than the smallest
+    /// group takes.
     fn too_few_launches(&self) -> Option<String> {
-        let (model, schedule) = (self.model, self.model.schedule.as_ref()?);
+        let model = self.model;
+        let schedule = self.model.schedule.as_ref()?;
         let is_all_listed = self.problem.entries.iter().all(|entry| !entry.is_optimized());
         let allowed =
             most_launches_by(self.problem, &model.limits, schedule, schedule.steps() - 1)?;
@@ -136,7 +134,9 @@ impl ConflictWriter<'_> {
         })
     }
 
-    fn way_to_a_plan(&self, opening: &str) -> String {
+    /// Returns advice on how to make a plan possible. `opening` is its first words, which end in
+    /// "loosen".
+    fn advice_for_plan(&self, opening: &str) -> String {
         let may_be_lost = |vehicle: &&Vehicle| vehicle.reliability < 1.0 && !vehicle.is_reflown();
         let names = self.problem.vehicles.iter().filter(may_be_lost).map(|vehicle| &vehicle.name);
         let names = names.collect_vec();
@@ -151,6 +151,8 @@ impl ConflictWriter<'_> {
         format!("{opening} a limit, or ask for less{reflight}")
     }
 
+    /// Returns a sentence that gives the earliest date from which every service can be met, which
+    /// is the start of `step`.
     fn later_start(&self, date: &str, step: usize) -> String {
         let goes_on = |service: usize| {
             self.model.checks.iter().any(|check| check.service == service && check.step >= step)
@@ -165,163 +167,92 @@ impl ConflictWriter<'_> {
         format!(". The earliest date from which every service can be met is {date}{but}")
     }
 
+    /// The best that a service in a conflict was found to get, as a report gives it.
     fn reach(&self, Reached { service, best }: &Reached) -> Reach {
-        let (service, best) = (&self.problem.services[*service], best.as_ref());
+        let service = &self.problem.services[*service];
+        let best = best.as_ref();
         Reach {
             name: service.name.clone(),
             required: service.availability,
             best_availability: best.map(|best| availability(best.outage)),
             best_mean_outage_s: best.and_then(|best| {
-                existing(
-                    best.length(Statistic::Mean).map_or(best.mean_outage_s, |own| own.length_s),
+                positive_finite(
+                    best.length(Statistic::Mean).map_or(best.mean_outage_s, |mean| mean.length_s),
                 )
             }),
         }
     }
 
-    fn asks(&self, reached: &Reached) -> String {
+    /// A service's name with its requirements, such as "Maine at 99%".
+    fn with_requirements(&self, reached: &Reached) -> String {
         let service = &self.problem.services[reached.service];
-        let named = |own: &LengthLimit| {
-            let least = service.min_daily_bytes.filter(|_| own.statistic == Statistic::Transfer);
-            format!(
-                "a {} of {}",
-                own.requirement.key(),
-                least.map_or(exact_duration(own.most_s), exact_bytes)
-            )
+        let named = |limit: &LengthLimit| {
+            let amount = match service.min_daily_bytes {
+                Some(bytes) if limit.statistic == Statistic::Transfer => exact_bytes(bytes),
+                _ => exact_duration(limit.most_s),
+            };
+            format!("a {} of {amount}", limit.requirement.key())
         };
-        let mean_limit = match service.length_limits[..] {
+        let with_limits = match service.length_limits[..] {
             [] => String::new(),
             _ => format!(" with {}", listed(service.length_limits.iter().map(named), 3)),
         };
         if service.availability == 0.0 {
-            let limit = if self.goal == Goal::Margin { " above 0%" } else { &mean_limit };
+            let limit = if self.goal == Goal::Margin { " above 0%" } else { &with_limits };
             return format!("{}{limit}", service.name);
         }
         // A budget may miss an availability, short of leaving the service with nothing.
         if self.goal == Goal::Margin && !service.must_never_be_out() {
-            return format!("{} above 0%{mean_limit}", service.name);
+            return format!("{} above 0%{with_limits}", service.name);
         }
         match service.max_revisit_s() {
             Some(limit_s) => {
                 format!(
-                    "{} with a max_revisit of {}{mean_limit}",
+                    "{} with a max_revisit of {}{with_limits}",
                     service.name,
                     exact_duration(limit_s)
                 )
             }
             None => {
-                format!("{} at {}{mean_limit}", service.name, exact_percent(service.availability))
+                format!("{} at {}{with_limits}", service.name, exact_percent(service.availability))
             }
         }
     }
 
-    /// Whether hardly a satellite lives until it is first judged.
-    fn is_short_lived(&self) -> bool {
-        let (problem, schedule) = (self.problem, self.model.schedule.as_ref());
-        let judged_after_s =
-            schedule.map_or(problem.mission_end_s(), |schedule| schedule.elapsed_s(1));
-        problem.satellite.is_retired(judged_after_s)
-            || problem.satellite.unfailed_share(judged_after_s) < HARDLY_ANY
-    }
-
-    /// Says so if no satellite can be bought, or none lasts until it is judged.
-    fn nothing_to_add(&self, at: &str) -> Option<String> {
-        let problem = self.problem;
-        if problem.candidates.is_empty() {
-            return Some(format!("what flies falls short{at}, and no [[orbit]] offers more"));
-        }
-        let is_retired = problem.satellite.is_retired(problem.mission_end_s());
-        (self.model.schedule.is_none() && is_retired).then(|| {
-            "every satellite reaches its design_life before the mission ends. Use `plan`, which \
-             replaces them"
-                .into()
-        })
-    }
-
-    /// Why some `asks` cannot be met even with no limit at all.
-    fn hopeless_cause(&self, conflict: &Conflict, hopeless: Hopeless, asks: &str) -> String {
-        let problem = self.problem;
-        let at = |point: Point| format!(" at {}", place(point.lat_deg, point.lon_deg));
-        let at = conflict.point.map_or_else(String::new, at);
-        if let Some(cause) = self.nothing_to_add(&at) {
-            return format!("{asks} cannot be met: {cause}");
-        }
-        let services =
-            || conflict.services.iter().map(|reached| &problem.services[reached.service]);
-        match hopeless {
-            Hopeless::NeverInView | Hopeless::TooManySatellites if self.is_short_lived() => {
-                format!(
-                    "{asks} cannot be met: hardly a satellite lives until it is judged. Check \
-                 mean_life and design_life against the mission's duration and step"
-                )
-            }
-            Hopeless::NeverInView => format!(
-                "{asks} cannot be met: no candidate orbit can ever serve it{at}. {}",
-                way_into_view(problem, services())
-            ),
-            Hopeless::Unprovable => {
-                format!(
-                    "{asks} cannot be shown to be met: {}",
-                    services().map(why_unprovable).join(". ")
-                )
-            }
-            Hopeless::NothingUnbroken if services().all(|service| service.max_wait_s.is_some()) => {
-                format!(
-                    "{asks} cannot be met: no candidate is shown to come back in time, every \
-                     time{at}. {}; or write max_wait with an availability such as 99%",
-                    way_to_unbroken(problem)
-                )
-            }
-            Hopeless::NothingUnbroken => format!(
-                "{asks} cannot be met: no candidate is shown to give continuous coverage{at}. {}; \
-                 or ask for less, such as 99.99%",
-                way_to_unbroken(problem)
-            ),
-            Hopeless::Sunlight { unlit_share } => format!(
-                "{asks} cannot be met: the Sun alone holds it to {}{at}, whatever the satellites. \
-                 Ask for less, lengthen its max_wait, or loosen its limits on the Sun",
-                percent(1.0 - unlit_share)
-            ),
-            Hopeless::EndlessOutages => format!(
-                "{asks} cannot be met: no candidate orbit comes and goes{at}, so an outage never \
-                 ends. A slot that fails or is out of view stays so"
-            ),
-            Hopeless::WeakLink => format!(
-                "{asks} cannot be met: its link closes from no candidate orbit{at}. Offer lower \
-                 orbits, or strengthen its radio"
-            ),
-            Hopeless::NoShell => format!(
-                "{asks} cannot be met by any one shell of the search. Raise its max_satellites, \
-                 offer other orbits, or ask for less"
-            ),
-            Hopeless::TooManySatellites => {
-                format!("{asks} cannot be met {}", within_largest_design())
-            }
-        }
-    }
-
+    /// The first sentence of a conflict's message, which says what cannot be met. `limits` has the
+    /// names of the conflict's limits.
     fn cause(&self, conflict: &Conflict, limits: &[String]) -> String {
         let limits = listed(limits, MOST_NAMED);
         if conflict.services.is_empty() {
             return format!("no whole number of groups keeps to {limits}");
         }
-        let asks = listed(conflict.services.iter().map(|reached| self.asks(reached)), MOST_NAMED);
+        let asks = listed(
+            conflict.services.iter().map(|reached| self.with_requirements(reached)),
+            MOST_NAMED,
+        );
         if let Some(hopeless) = conflict.hopeless {
-            return self.hopeless_cause(conflict, hopeless, &asks);
+            return hopeless_cause(
+                self.problem,
+                self.model.schedule.as_ref(),
+                conflict,
+                hopeless,
+                &asks,
+            );
         }
         let together = if conflict.services.len() > 1 { " together" } else { "" };
         format!("{asks} cannot be met{together} within {limits}")
     }
 
-    /// The best that can be had, and what the sizing left out.
-    fn consolation(&self, conflict: &Conflict, reaches: &[Reach]) -> String {
+    /// Returns sentences that give the best that the services of a conflict can get, and that say
+    /// if their relays were not counted.
+    fn best_reachable(&self, conflict: &Conflict, reaches: &[Reach]) -> String {
         let services =
             || conflict.services.iter().map(|reached| &self.problem.services[reached.service]);
         let best = |(reached, reach): (&Reached, &Reach)| {
             let service = &self.problem.services[reached.service];
             let what = if service.has_looks() { "gap" } else { "outage" };
-            let length = |own: &LengthFigure| {
-                if own.limit.statistic == Statistic::Transfer {
+            let length = |figure: &LengthFigure| {
+                if figure.limit.statistic == Statistic::Transfer {
                     return Some(format!(
                         "daily volume of {}",
                         bytes_at_least(reached.best.as_ref()?.bytes_per_day?)
@@ -329,8 +260,8 @@ impl ConflictWriter<'_> {
                 }
                 Some(format!(
                     "{} {what} {}",
-                    own.limit.statistic.word(),
-                    duration_against(existing(own.length_s)?, Some(own.limit.most_s))
+                    figure.limit.statistic.word(),
+                    duration_against(positive_finite(figure.length_s)?, Some(figure.limit.most_s))
                 ))
             };
             let lengths = reached.best.as_ref()?.lengths.iter().filter_map(length).join(", ");
@@ -341,10 +272,10 @@ impl ConflictWriter<'_> {
                 false => format!("{share} ({lengths}) for {}", service.name),
             })
         };
-        let (bests, mut text) =
-            (conflict.services.iter().zip(reaches).filter_map(best).collect_vec(), String::new());
+        let bests = conflict.services.iter().zip(reaches).filter_map(best).collect_vec();
+        let mut text = String::new();
         if !matches!(conflict.hopeless, Some(Hopeless::NothingUnbroken | Hopeless::EndlessOutages))
-            && reaches.iter().any(|each| each.best_availability > Some(0.0))
+            && reaches.iter().any(|reach| reach.best_availability > Some(0.0))
         {
             let how = if conflict.is_best_proved { "that can be reached" } else { "found" };
             let at_once = if bests.len() > 1 { " for all at once" } else { "" };
@@ -354,56 +285,5 @@ impl ConflictWriter<'_> {
             text += ". Relays are not counted in sizing";
         }
         text
-    }
-}
-
-/// A Walker search whose larger shells might give continuous coverage, since nothing in them can
-/// fail.
-fn capped_search(problem: &Problem) -> Option<&Entry> {
-    let may_launch_surely = problem.vehicles.is_empty()
-        || problem.vehicles.iter().any(|vehicle| vehicle.reliability == 1.0);
-    let mut offered = problem.candidates.iter().map(|candidate| &problem.entries[candidate.entry]);
-    offered
-        .find(|entry| entry.is_on_offer() && matches!(entry.grouping, Grouping::Search(_)))
-        .filter(|_| {
-            may_launch_surely && problem.satellite.unfailed_share(problem.mission_end_s()) == 1.0
-        })
-}
-
-fn within_largest_design() -> String {
-    format!("within the limit of {} satellites", limits::SATELLITES)
-}
-
-fn way_into_view<'a>(problem: &Problem, services: impl Iterator<Item = &'a Service>) -> String {
-    let keys = services.flat_map(|service| service.conditions.keys()).unique().collect_vec();
-    if !keys.is_empty() {
-        return format!(
-            "Offer other orbits, lower min_elevation, or loosen its {}",
-            listed(keys, 9)
-        );
-    }
-    let has_only_slots =
-        problem.candidates.iter().all(|each| each.orbit.placement.longitude_deg().is_some());
-    let offer = if has_only_slots {
-        "a longitude nearer to it or an inclined orbit"
-    } else {
-        "a higher or more inclined orbit"
-    };
-    format!("Offer {offer}, or lower min_elevation")
-}
-
-fn way_to_unbroken(problem: &Problem) -> String {
-    if problem.satellite.unfailed_share(problem.mission_end_s()) < 1.0 {
-        return "Any satellite with a mean_life can fail, and so can any spare, so leave that out"
-            .into();
-    }
-    if !problem.vehicles.is_empty()
-        && problem.vehicles.iter().all(|vehicle| vehicle.reliability < 1.0)
-    {
-        return "Any launch with a reliability below 1 can be lost, so leave that out".into();
-    }
-    match capped_search(problem) {
-        Some(entry) => format!("Raise the max_satellites of {}", entry.name),
-        None => "That takes a geostationary slot, or enough satellites that are phased".into(),
     }
 }

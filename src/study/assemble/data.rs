@@ -1,4 +1,4 @@
-//! Link budgets, and the figures of a demand that no verdict rests on.
+//! Adds the link budgets to a report, and those figures of a demand on which no verdict rests.
 
 use itertools::Itertools;
 
@@ -10,10 +10,14 @@ use crate::radio::{Radio, SlantPath};
 use crate::study::results::{BudgetLine, LinkBudget, Report};
 use crate::view::Site;
 
-/// From the mask to the zenith.
+/// The number of equal steps from the mask to the zenith at which a budget is worked out.
 const ELEVATION_STEPS: u32 = 160;
 
-/// On a sphere through the place.
+/// A radio's budget for a satellite at one altitude and elevation, with the Earth taken as a
+/// sphere.
+///
+/// For a site at a radius R, a satellite at a radius r and an elevation ε, the law of cosines gives
+/// the slant range √(r² − R² cos² ε) − R sin ε.
 fn line(
     problem: &Problem,
     radio: &Radio,
@@ -21,11 +25,13 @@ fn line(
     altitude_km: f64,
     elevation_deg: f64,
 ) -> BudgetLine {
-    let (place, (sin, cos)) = (&site.observer, elevation_deg.to_radians().sin_cos());
+    let place = &site.observer;
+    let (sin, cos) = elevation_deg.to_radians().sin_cos();
     let [ground_km, radius_km] =
         [place.height_km, altitude_km].map(|km| problem.earth.radius_km() + km);
     let range_km = (radius_km.powi(2) - (ground_km * cos).powi(2)).sqrt() - ground_km * sin;
-    let (lat_deg, station_km) = (place.point.lat_deg, place.height_km);
+    let lat_deg = place.point.lat_deg;
+    let station_km = place.height_km;
     let budget = radio.budget(SlantPath { lat_deg, station_km, elevation_deg, range_km });
     BudgetLine {
         elevation_deg,
@@ -37,7 +43,8 @@ fn line(
     }
 }
 
-/// At a service's last place, and at its first gateway.
+/// A service's link budgets at each of some altitudes. Its `radio` is taken at its last place, and
+/// its `gateway_radio` at its first gateway.
 fn budgets(problem: &Problem, target: Target, altitudes_km: &[f64]) -> Vec<LinkBudget> {
     let service = &problem.services[target.service];
     let radios = service.conditions.radios;
@@ -46,7 +53,7 @@ fn budgets(problem: &Problem, target: Target, altitudes_km: &[f64]) -> Vec<LinkB
         ("radio", radios.of_places.zip(problem.ends_with(target, Default::default()).pop())),
         (
             "gateway_radio",
-            radios.of_gateways.zip(gateway.map(|&own| problem.stations[own].site.clone())),
+            radios.of_gateways.zip(gateway.map(|&station| problem.stations[station].site.clone())),
         ),
     ];
     let ends = ends.into_iter().filter_map(|(key, end)| Some((key, end?))).collect_vec();
@@ -61,10 +68,10 @@ fn budgets(problem: &Problem, target: Target, altitudes_km: &[f64]) -> Vec<LinkB
         let required_cnr_db = radios.least_cnr_db(radio);
         let spare_db =
             |elevation_deg: f64| at(elevation_deg).cnr_db - required_cnr_db.unwrap_or(f64::MIN);
-        let edge = lines.iter().position(|own| spare_db(own.elevation_deg) >= 0.0).map(|first| {
+        let edge = lines.iter().position(|line| spare_db(line.elevation_deg) >= 0.0).map(|first| {
             let [below, above] =
                 [first.saturating_sub(1), first].map(|step| lines[step].elevation_deg);
-            // The rate at the edge is that on its usable side.
+            // The edge is taken just above the root, so that its rate is that of the usable side.
             let root_deg = || {
                 bracketed_root(&spare_db, (below, spare_db(below)), (above, spare_db(above)), 1e-7)
             };
@@ -86,15 +93,18 @@ fn budgets(problem: &Problem, target: Target, altitudes_km: &[f64]) -> Vec<LinkB
     itertools::iproduct!(&ends, altitudes_km).map(budget).collect()
 }
 
-/// The lowest and the highest apogee of the design, or else of what flies.
+/// The altitudes for the link budgets: the design's lowest and highest apogee. If the design has no
+/// satellites, it is the highest altitude in the problem.
 fn altitudes_km(report: &Report, problem: &Problem) -> Vec<f64> {
     let of_mix =
-        report.mix.iter().map(|own| own.spacecraft.final_apogee_km.unwrap_or(own.apogee_km));
+        report.mix.iter().map(|entry| entry.spacecraft.final_apogee_km.unwrap_or(entry.apogee_km));
     let of_flying = || [(problem.highest_radius_km() - problem.earth.radius_km()).round(); 2];
     let ends_km = of_mix.minmax().into_option().map_or_else(of_flying, <[f64; 2]>::from);
     ends_km.into_iter().dedup().collect()
 }
 
+/// Adds each service's link budgets and, unless the cutoff comes first, the satellites' load and
+/// the demand that each place lacks.
 pub fn add_data_figures(report: &mut Report, estimator: &Estimator, cutoff: &Cutoff) {
     let problem = estimator.problem;
     let altitudes_km = altitudes_km(report, problem);
@@ -104,23 +114,27 @@ pub fn add_data_figures(report: &mut Report, estimator: &Estimator, cutoff: &Cut
             service.link_budgets = budgets(problem, target, &altitudes_km);
         }
     }
-    let instants_s =
-        report.services.iter().filter(|own| own.demand.is_some()).map(|own| own.basis.at_s);
+    let instants_s = report
+        .services
+        .iter()
+        .filter(|service| service.demand.is_some())
+        .map(|service| service.basis.at_s);
     let instants_s = instants_s.unique_by(|at_s| at_s.to_bits()).collect_vec();
-    let (map, groups) = (problem.demand_map(|_| true), GroupCopies::of(&report.purchases));
+    let map = problem.demand_map(|_| true);
+    let groups = GroupCopies::of(&report.purchases);
     for at_s in instants_s {
         let by_place = || estimator.carried_by_place(&map, &groups, at_s);
         let Some(carried) = estimator.meter.before(cutoff, by_place) else { return };
-        for own in &map.services {
-            let service = &mut report.services[own.service];
-            let Some(demand) = service.demand.as_mut().filter(|_| service.basis.at_s == at_s)
-            else {
+        for mapped in &map.services {
+            let service = &mut report.services[mapped.service];
+            if service.basis.at_s != at_s {
                 continue;
-            };
-            (demand.satellite_load, demand.load_in_view) =
-                (Some(carried.load), Some(carried.load_in_view));
+            }
+            let Some(demand) = &mut service.demand else { continue };
+            demand.satellite_load = Some(carried.load);
+            demand.load_in_view = Some(carried.load_in_view);
             let place = |k: usize| (map.points[k], [map.demands_bps[k], carried.by_place_bps[k]]);
-            demand.places = own.places.clone().map(place).collect();
+            demand.places = mapped.places.clone().map(place).collect();
         }
     }
 }

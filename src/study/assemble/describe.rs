@@ -1,4 +1,4 @@
-//! A design's mix, manifest and costs, as a report gives them.
+//! Starts a report, and adds a design's mix, manifest and costs to it.
 
 use itertools::Itertools;
 
@@ -7,8 +7,7 @@ use super::figures::tidy;
 use super::manifest::manifest;
 use super::placements::{placement_notes, placements};
 use super::spacecraft;
-use crate::design::{self, Design, Purchase};
-use crate::design::{dispatches, is_collision};
+use crate::design::{self, Design, Purchase, dispatches, is_collision};
 use crate::estimate::Estimator;
 use crate::orbit::{COLLISION_KM, Formation};
 use crate::problem::Problem;
@@ -16,11 +15,11 @@ use crate::setting::Naming;
 use crate::study::results::{Arrangement, FORMAT, MixEntry, Note, Report, Status};
 use crate::text::listed;
 
-/// A report with no design yet.
+/// Returns a report that has no design yet, and only the notes on the problem itself.
 pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Report {
     let problem = estimator.problem;
     let random_planes = problem.fixed_planes.iter().filter(|plane| plane.has_random_phases());
-    let given = estimator.in_orbit.flying.motions.len() as u64
+    let fixed_satellites = estimator.in_orbit.flying.motions.len() as u64
         + random_planes.map(|plane| u64::from(plane.satellites())).sum::<u64>();
     Report {
         format: FORMAT,
@@ -42,7 +41,7 @@ pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Re
         launch_cost: None,
         expected_cost: None,
         discounted_cost: None,
-        flying: given + design::satellites(&estimator.in_orbit.groups),
+        flying: fixed_satellites + design::satellites(&estimator.in_orbit.groups),
         mission_time_s: None,
         mix: Vec::new(),
         candidates: spacecraft::candidates(problem),
@@ -75,15 +74,16 @@ pub fn blank_report(estimator: &Estimator, status: Status, naming: Naming) -> Re
     }
 }
 
-/// Adds up `each` over all the copies, without the last digits that summing leaves behind.
-pub fn total(purchases: &[Purchase], each: impl Fn(&Purchase) -> f64) -> f64 {
+/// Adds up a figure over all the copies of some purchases, and rounds off the error of the sum.
+pub fn total(purchases: &[Purchase], per_copy: impl Fn(&Purchase) -> f64) -> f64 {
     tidy(
         purchases
             .iter()
-            .fold(0.0, |sum, purchase| sum + f64::from(purchase.copies) * each(purchase)),
+            .fold(0.0, |sum, purchase| sum + f64::from(purchase.copies) * per_copy(purchase)),
     )
 }
 
+/// Adds everything that describes the design itself: its size, costs, mix, launches and notes.
 pub fn add_design(report: &mut Report, problem: &Problem, purchases: &[Purchase]) {
     let is_dated = purchases.iter().any(|purchase| purchase.timing.launch_s.is_some());
     report.satellites = Some(design::satellites(purchases));
@@ -92,11 +92,11 @@ pub fn add_design(report: &mut Report, problem: &Problem, purchases: &[Purchase]
     report.satellite_cost =
         Some(total(purchases, |purchase| purchase.option.satellite_cost(problem)));
     report.launch_cost = Some(total(purchases, |purchase| purchase.option.launch_cost(problem)));
-    let all = dispatches(problem, purchases);
-    let expected = |worth: &dyn Fn(f64) -> f64| {
-        tidy(all.iter().map(|each| each.expected_cost(problem, worth)).sum())
+    let shipments = dispatches(problem, purchases);
+    let expected = |discount: &dyn Fn(f64) -> f64| {
+        tidy(shipments.iter().map(|dispatch| dispatch.expected_cost(problem, discount)).sum())
     };
-    let is_reflown = all.iter().any(|each| each.is_reflown(problem));
+    let is_reflown = shipments.iter().any(|dispatch| dispatch.is_reflown(problem));
     report.expected_cost = if is_reflown { Some(expected(&|_| 1.0)) } else { report.cost };
     report.discounted_cost = (problem.mission.discount_rate > 0.0 && is_dated)
         .then(|| expected(&|at_s| problem.mission.discount(at_s)));
@@ -108,7 +108,8 @@ pub fn add_design(report: &mut Report, problem: &Problem, purchases: &[Purchase]
     report.purchases = purchases.to_vec();
 }
 
-/// What is to be said of a design itself, whatever it serves.
+/// The notes on a design itself, whatever it serves: on its optimised satellites, collisions and
+/// drag.
 pub fn design_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String> {
     let options = purchases.iter().map(|purchase| &purchase.option);
     let colliding = options.filter(|option| is_collision(option.closest_approach_km(problem)));
@@ -127,6 +128,7 @@ pub fn design_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String> {
         .collect()
 }
 
+/// The design's satellites by orbit, in the order of the candidates.
 pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
     let by_orbit = purchases.iter().cloned().into_group_map_by(|purchase| {
         (purchase.option.candidate, purchase.option.orbit_name(problem))
@@ -182,7 +184,8 @@ pub fn mix(problem: &Problem, purchases: &[Purchase]) -> Vec<MixEntry> {
     by_orbit.into_iter().sorted_by(|a, b| a.0.cmp(&b.0)).map(entry).collect()
 }
 
-/// Optimised satellites that share a node are one plane, whichever launch or year took them.
+/// Counts the groups of one orbit. Optimised satellites that share a node count as one group,
+/// whichever launch or year took them.
 fn groups(purchases: &[Purchase]) -> u64 {
     let nodes = purchases
         .iter()

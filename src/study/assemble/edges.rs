@@ -1,4 +1,4 @@
-//! Notes on an answer that sits at a limit which the user set, each with the key to widen.
+//! The notes on a design that sits at a limit which the user set. Each note names the key to widen.
 
 use itertools::Itertools;
 
@@ -10,6 +10,7 @@ use crate::problem::{Candidate, Entry, Grouping, Problem};
 use crate::setting::Naming;
 use crate::text::{listed, trimmed};
 
+/// Returns a note for each limit, and each end of a range, beyond which a better design may lie.
 pub fn edge_notes(
     problem: &Problem,
     model: &Model,
@@ -25,32 +26,39 @@ pub fn edge_notes(
     for (index, entry) in
         problem.entries.iter().enumerate().filter(|(_, entry)| entry.is_on_offer())
     {
-        let own = purchases
+        let of_entry = purchases
             .iter()
-            .filter(|each| problem.candidates[each.option.candidate].entry == index)
+            .filter(|purchase| problem.candidates[purchase.option.candidate].entry == index)
             .collect_vec();
-        notes.extend(at_search_cap(entry, &own, purchases));
-        notes.extend(at_most_spares(entry, &own));
+        notes.extend(at_search_cap(entry, &of_entry, purchases));
+        notes.extend(at_most_spares(entry, &of_entry));
 
         let offered =
             problem.candidates.iter().filter(|candidate| candidate.entry == index).collect_vec();
-        let used = own.iter().map(|each| &problem.candidates[each.option.candidate]).collect_vec();
-        notes.extend(at_range_edges(problem, entry, &offered, &used).filter(|_| may_shrink));
+        let used = of_entry
+            .iter()
+            .map(|purchase| &problem.candidates[purchase.option.candidate])
+            .collect_vec();
+        if may_shrink {
+            notes.extend(at_range_edges(problem, entry, &offered, &used));
+        }
     }
     notes.extend(past_max_planes(problem, purchases));
     notes.extend(at_limits(problem, model, purchases, naming));
     notes
 }
 
-fn at_search_cap(entry: &Entry, own: &[&Purchase], all: &[Purchase]) -> Option<String> {
+/// Returns a note if the `max_satellites` of a Walker search may have kept out a better shell.
+/// `of_entry` has the entry's purchases, and `all` those of the whole design.
+fn at_search_cap(entry: &Entry, of_entry: &[&Purchase], all: &[Purchase]) -> Option<String> {
     let (Grouping::Search(Patterns { most, .. }), name) = (entry.grouping, &entry.name) else {
         return None;
     };
-    let slots = |each: &Purchase| {
-        u64::from(each.copies) * u64::from(each.option.plane_sizes().sum::<u32>())
+    let slots = |purchase: &Purchase| {
+        u64::from(purchase.copies) * u64::from(purchase.option.plane_sizes().sum::<u32>())
     };
-    let (satellites, shells) =
-        (all.iter().map(slots).sum::<u64>(), own.iter().map(|each| each.copies).sum::<u32>());
+    let satellites = all.iter().map(slots).sum::<u64>();
+    let shells = of_entry.iter().map(|purchase| purchase.copies).sum::<u32>();
     if satellites > u64::from(most) + 1 {
         let stacked = if shells > 1 {
             format!("the design stacks {shells} shells of {name}, and none")
@@ -62,7 +70,7 @@ fn at_search_cap(entry: &Entry, own: &[&Purchase], all: &[Purchase]) -> Option<S
              raise its max_satellites to {satellites}"
         ));
     }
-    own.iter().any(|each| each.option.formations()[0].satellites() == most).then(|| {
+    of_entry.iter().any(|purchase| purchase.option.formations()[0].satellites() == most).then(|| {
         format!(
             "the shell of {name} is as large as its max_satellites of {most} allows; raise that \
              to try larger ones too"
@@ -70,9 +78,10 @@ fn at_search_cap(entry: &Entry, own: &[&Purchase], all: &[Purchase]) -> Option<S
     })
 }
 
-/// `max_planes` is easily taken for a limit on the whole design.
+/// Returns a note if the design has more planes than `max_planes`. That key limits each shell, but
+/// is easily taken for a limit on the whole design.
 fn past_max_planes(problem: &Problem, purchases: &[Purchase]) -> Option<String> {
-    let entries = purchases.iter().map(|each| problem.entry_of(each.option.candidate));
+    let entries = purchases.iter().map(|purchase| problem.entry_of(purchase.option.candidate));
     let most = entries.filter_map(|entry| entry.patterns()?.most_planes).max()?;
     let planes = design::planes(problem, purchases);
     (planes > most.into() && problem.limits.planes.is_none()).then(|| {
@@ -83,9 +92,10 @@ fn past_max_planes(problem: &Problem, purchases: &[Purchase]) -> Option<String> 
     })
 }
 
-fn at_most_spares(entry: &Entry, own: &[&Purchase]) -> Option<String> {
+/// Returns a note if some of an entry's purchases have the most spares of the range that it offers.
+fn at_most_spares(entry: &Entry, of_entry: &[&Purchase]) -> Option<String> {
     let (fewest, most) = entry.spare_choices().into_inner();
-    (fewest < most && own.iter().any(|each| each.option.spares() == most)).then(|| {
+    (fewest < most && of_entry.iter().any(|purchase| purchase.option.spares() == most)).then(|| {
         format!(
             "{} has the most spares_per_plane offered ({most}); raise that to see whether a \
              better design lies beyond",
@@ -94,12 +104,14 @@ fn at_most_spares(entry: &Entry, own: &[&Purchase]) -> Option<String> {
     })
 }
 
-/// A key that may have a list or a range.
+/// A key of an `[[orbit]]` entry that may hold a list or a range.
 struct RangedKey {
     key: &'static str,
+    /// The unit as it is written after a value.
     unit: &'static str,
+    /// Gives a candidate's value of the key, or `None` if the key does not apply to it.
     of: fn(&Candidate) -> Option<f64>,
-    /// Past these there is nothing new to try.
+    /// The values beyond which there is nothing new to try.
     natural_ends: &'static [f64],
 }
 
@@ -107,45 +119,47 @@ const RANGED_KEYS: [RangedKey; 8] = [
     RangedKey {
         key: "per_plane",
         unit: "",
-        of: |each| each.per_plane.map(f64::from),
+        of: |candidate| candidate.per_plane.map(f64::from),
         natural_ends: &[1.0],
     },
     RangedKey {
         key: "repeat",
         unit: " revolutions a day",
-        of: |each| Some(each.injected.repeat?.revolutions_per_day()),
+        of: |candidate| Some(candidate.injected.repeat?.revolutions_per_day()),
         natural_ends: &[1.0],
     },
     RangedKey {
         key: "eccentricity",
         unit: "",
-        of: |each| each.injected.repeat.map(|_| (each.injected.eccentricity * 1e6).round() / 1e6),
+        of: |candidate| {
+            candidate.injected.repeat.map(|_| (candidate.injected.eccentricity * 1e6).round() / 1e6)
+        },
         natural_ends: &[0.0],
     },
     RangedKey {
         key: "altitude",
         unit: " km",
-        of: |each| {
-            (each.injected.is_circular() && each.injected.repeat.is_none())
-                .then_some(each.perigee_km)
+        of: |candidate| {
+            (candidate.injected.is_circular() && candidate.injected.repeat.is_none())
+                .then_some(candidate.perigee_km)
         },
         natural_ends: &[],
     },
     RangedKey {
         key: "perigee",
         unit: " km",
-        of: |each| {
-            (!each.injected.is_circular() && each.injected.repeat.is_none())
-                .then_some(each.perigee_km)
+        of: |candidate| {
+            (!candidate.injected.is_circular() && candidate.injected.repeat.is_none())
+                .then_some(candidate.perigee_km)
         },
         natural_ends: &[],
     },
     RangedKey {
         key: "apogee",
         unit: " km",
-        of: |each| {
-            (!each.injected.is_circular() && each.injected.repeat.is_none())
-                .then_some(each.apogee_km)
+        of: |candidate| {
+            (!candidate.injected.is_circular() && candidate.injected.repeat.is_none())
+                .then_some(candidate.apogee_km)
         },
         natural_ends: &[],
     },
@@ -153,35 +167,42 @@ const RANGED_KEYS: [RangedKey; 8] = [
         key: "inclination",
         unit: "°",
         // A sun-synchronous orbit has no neighbours to try, and lies beyond the prograde ones.
-        of: |each| Some(if each.sun_synchronous { 180.0 } else { each.inclination_deg }),
+        of: |candidate| {
+            Some(if candidate.sun_synchronous { 180.0 } else { candidate.inclination_deg })
+        },
         natural_ends: &[0.0, 90.0, 180.0],
     },
     RangedKey {
         key: "longitude",
         unit: "°",
-        of: |each| each.orbit.placement.longitude_deg(),
+        of: |candidate| candidate.orbit.placement.longitude_deg(),
         natural_ends: &[180.0],
     },
 ];
 
+/// Returns a note if the design uses an entry at the lowest or the highest value that it offers for
+/// some key.
 fn at_range_edges(
     problem: &Problem,
     entry: &Entry,
     offered: &[&Candidate],
     used: &[&Candidate],
 ) -> Option<String> {
-    let (mut edges, mut unpriced) = (Vec::new(), Vec::new());
+    let mut edges = Vec::new();
+    let mut unpriced = Vec::new();
     for RangedKey { key, unit, of, natural_ends } in RANGED_KEYS {
         let range = offered
             .iter()
-            .filter_map(|each| of(each))
+            .filter_map(|candidate| of(candidate))
             .minmax()
             .into_option()
             .filter(|(least, most)| least < most);
         for (end, value) in
             range.into_iter().flat_map(|(least, most)| [("lowest", least), ("highest", most)])
         {
-            if used.iter().any(|each| of(each) == Some(value)) && !natural_ends.contains(&value) {
+            if used.iter().any(|candidate| of(candidate) == Some(value))
+                && !natural_ends.contains(&value)
+            {
                 edges.push((key, format!("the {end} {key} offered ({}{unit})", trimmed(value, 2))));
                 match (unit, end) {
                     (" km", "highest") => unpriced.push(unpriced_above(problem)),
@@ -193,8 +214,8 @@ fn at_range_edges(
             }
         }
     }
-    let (keys, places) =
-        (edges.iter().map(|edge| edge.0).unique(), edges.iter().map(|edge| &edge.1));
+    let keys = edges.iter().map(|edge| edge.0).unique();
+    let places = edges.iter().map(|edge| &edge.1);
     let caveat = match unpriced.iter().unique().join(", or ") {
         unpriced if unpriced.is_empty() => unpriced,
         unpriced => format!(". These figures do not price {unpriced}"),
@@ -212,12 +233,16 @@ fn at_range_edges(
 /// How near a design is to a limit.
 #[derive(PartialEq)]
 enum Nearness {
+    /// The design is exactly at the limit.
     At,
-    /// It is short of a ceiling by less than one more of its own groups would take.
+    /// The design is below a ceiling, but one more of its own groups would exceed it.
     NoRoom,
+    /// The limit does not hold the design back.
     Clear,
 }
 
+/// How near a design is to a limit. `bought` has the design's columns, each with its number of
+/// copies.
 fn nearness(problem: &Problem, limit: &Limit, bought: &[(Column, u32)]) -> Nearness {
     let copies = bought.iter().map(|(column, copies)| (column, f64::from(*copies)));
     let total = limit.total(problem, copies);
@@ -241,27 +266,30 @@ fn nearness(problem: &Problem, limit: &Limit, bought: &[(Column, u32)]) -> Nearn
     }
 }
 
-/// Names the limits that the design reaches, and those that leave it no room to grow.
+/// Returns notes that name the limits which the design reaches, and those which leave it no room to
+/// grow.
 fn at_limits(
     problem: &Problem,
     model: &Model,
     purchases: &[Purchase],
     naming: Naming,
 ) -> Vec<String> {
-    let column_of = |each: &Purchase| {
+    let column_of = |purchase: &Purchase| {
         let part = model
             .columns
             .iter()
             .flat_map(Column::parts)
-            .find(|part| part.option == each.option && part.timing == each.timing)?;
-        Some((Column { rest: Vec::new(), ..part.clone() }, each.copies))
+            .find(|part| part.option == purchase.option && part.timing == purchase.timing)?;
+        Some((Column { rest: Vec::new(), ..part.clone() }, purchase.copies))
     };
     let bought = purchases.iter().filter_map(column_of).collect_vec();
     let names = |wanted: Nearness| {
-        let limits = model.limits.iter().filter(|own| nearness(problem, own, &bought) == wanted);
+        let limits =
+            model.limits.iter().filter(|limit| nearness(problem, limit, &bought) == wanted);
         limits.map(|limit| limit.name(problem, naming)).unique().collect_vec()
     };
-    let (reached, mut near) = (names(Nearness::At), names(Nearness::NoRoom));
+    let reached = names(Nearness::At);
+    let mut near = names(Nearness::NoRoom);
     // The years of a yearly limit share one name.
     near.retain(|name| !reached.contains(name));
     let advice = "loosen that to see whether a better design lies beyond";

@@ -1,9 +1,10 @@
-//! What each launch of a plan adds, and what its loss would take away. No verdict rests on these
-//! figures.
+//! Works out what each launch of a plan adds, and what its loss would take away. No verdict rests
+//! on these figures.
 
 use std::time::Duration;
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use super::figures::{availability, tidy};
 use super::manifest::{ManifestLine, manifest};
@@ -16,32 +17,36 @@ use crate::progress::Progress;
 use crate::simulate::{mission_costs, trial_rng};
 use crate::study::results::{Band, Growth, ReflightWait, Report, WorstLaunch};
 use crate::time::iso_date;
-use rayon::prelude::*;
 
-/// A small plan still gets them after a search that has used up its time.
+/// The time allowed past the cutoff, so that a small plan still gets these figures after a search
+/// that has used up its time.
 const GRACE: Duration = Duration::from_millis(500);
-/// In the estimates' unit, for each kind of figure.
+/// The most work for each kind of figure, as the estimator's meter counts it.
 const MOST_WORK: u64 = 40_000_000;
-/// A region is searched anew, after each loss, in so many of the steps that lose most at their
-/// worst points.
+/// The number of checks in which a region is searched anew for its worst point after each loss.
+/// They are the checks that a loss leaves with the least margin at their present worst points.
 const SEARCHED_CHECKS: usize = 3;
 
+/// A plan with its predictions, from which the effect of each launch is worked out.
 pub struct LaunchEffects<'a> {
     pub estimator: &'a Estimator<'a>,
     pub schedule: &'a Schedule,
     pub checks: &'a [Check],
     pub purchases: &'a [Purchase],
-    /// By step and service.
+    /// The predictions for the whole plan, indexed by step and then by service.
     pub assessments: &'a [Vec<Assessment>],
 }
 
-/// What is left of each purchase: so many whole copies, and parts of others.
+/// What is left of each purchase without some launches: the number of its copies that are whole,
+/// and the remnants of the others.
 struct Remainder(Vec<(u32, Vec<Remnant>)>);
 
 impl LaunchEffects<'_> {
+    /// Adds the service after each launch, the worst launch to lose, the longest wait for a
+    /// reflight and the spread of the cost. A note names any figure that took too long.
     pub fn add_to(&self, report: &mut Report, progress: &Progress) {
-        let (lines, cutoff) =
-            (manifest(self.estimator.problem, self.purchases), progress.cutoff.with_grace(GRACE));
+        let lines = manifest(self.estimator.problem, self.purchases);
+        let cutoff = progress.cutoff.with_grace(GRACE);
         progress.begin("weighing the launches", 1);
         let worst = self.estimator.meter.bounded(&cutoff, MOST_WORK, || self.worst_launch(&lines));
         let is_gradual = lines.iter().any(|line| !line.entry.planes.is_empty());
@@ -76,6 +81,7 @@ impl LaunchEffects<'_> {
         });
     }
 
+    /// What is left of the plan without the launches `lost`.
     fn without(&self, lost: &[ManifestLine]) -> Remainder {
         let left = |(index, purchase): (usize, &Purchase)| {
             let hit = lost
@@ -84,7 +90,7 @@ impl LaunchEffects<'_> {
                 .into_group_map_by(|line| (line.copies.start, line.copies.end));
             let copies = hit
                 .into_iter()
-                .sorted_by_key(|each| each.0)
+                .sorted_by_key(|of_copies| of_copies.0)
                 .flat_map(|((first, beyond), lines)| {
                     std::iter::repeat_n(lines, (beyond - first) as usize)
                 })
@@ -99,6 +105,7 @@ impl LaunchEffects<'_> {
         Remainder(self.purchases.iter().enumerate().map(left).collect())
     }
 
+    /// The groups of a remainder, in the form that the estimator takes.
     fn groups<'r>(&'r self, remainder: &'r Remainder) -> Vec<GroupCopies<'r>> {
         let of = |(whole, (copies, remnants)): (GroupCopies<'r>, &'r (u32, Vec<Remnant>))| {
             let parts = remnants.iter().map(|remnant| whole.reduced_to(remnant)).collect_vec();
@@ -109,15 +116,17 @@ impl LaunchEffects<'_> {
         GroupCopies::of(self.purchases).into_iter().zip(&remainder.0).flat_map(of).collect()
     }
 
-    /// After each launch, with none of the later ones: each service at the end of the first step in
-    /// which it serves in full.
+    /// The service after each launch, with none of the later launches. It is taken at the end of
+    /// the first step throughout which the launch's satellites all serve.
     fn growth(&self, lines: &[ManifestLine]) -> Vec<Growth> {
         let after = |(launch, line): (usize, &ManifestLine)| {
-            let (remainder, steps) = (self.without(&lines[launch + 1..]), self.schedule.steps());
+            let remainder = self.without(&lines[launch + 1..]);
+            let steps = self.schedule.steps();
             let step = (0..steps)
                 .find(|&step| self.schedule.elapsed_s(step) >= line.arrival_s)
                 .unwrap_or(steps - 1);
-            let (groups, at_s) = (self.groups(&remainder), self.schedule.elapsed_s(step + 1));
+            let groups = self.groups(&remainder);
+            let at_s = self.schedule.elapsed_s(step + 1);
             let services = 0..self.estimator.problem.services.len();
             Growth {
                 launch,
@@ -133,16 +142,18 @@ impl LaunchEffects<'_> {
         lines.iter().enumerate().map(after).collect()
     }
 
-    /// Whether a check is without a launch that has been lost once.
-    fn misses(&self, check: &Check, lost: &ManifestLine) -> bool {
+    /// Whether a lost launch is still missing when a check's step begins, because no reflight has
+    /// arrived by then.
+    fn is_still_missing(&self, check: &Check, lost: &ManifestLine) -> bool {
         lost.reflown_s.is_none_or(|reflown_s| self.schedule.elapsed_s(check.step) < reflown_s)
     }
 
+    /// The length of the step that a check ends.
     fn step_length_s(&self, check: &Check) -> f64 {
         check.at_s - self.schedule.elapsed_s(check.step)
     }
 
-    /// Whether a service that holds as planned is short with only these groups.
+    /// Whether a check that holds as planned fails with only these groups.
     fn falls_short(&self, check: &Check, groups: &[GroupCopies]) -> bool {
         let outage = self.estimator.problem.services[check.service].allowed_outage();
         let allowance = Allowance { outage, stretch: 1.0 };
@@ -153,8 +164,9 @@ impl LaunchEffects<'_> {
             && slacks().iter().any(|slack| slack.margin < 0.0)
     }
 
-    /// The steps in which a service is short for want of one launch, until its first reflight
-    /// serves.
+    /// Finds the launch and the service with the longest shortfall while a lost launch waits for
+    /// its first reflight. The shortfall is the total length of the steps in which the service is
+    /// missed.
     fn longest_reflight_wait(&self, lines: &[ManifestLine]) -> ReflightWait {
         let mut longest = ReflightWait::default();
         let is_reflown = |line: &ManifestLine| line.copies.start == 0 && line.reflown_s.is_some();
@@ -166,7 +178,7 @@ impl LaunchEffects<'_> {
             let exposed = self
                 .checks
                 .iter()
-                .filter(|check| check.at_s > launch_s && self.misses(check, line));
+                .filter(|check| check.at_s > launch_s && self.is_still_missing(check, line));
             for (service, checks) in &exposed.chunk_by(|check| check.service) {
                 let checks = checks.collect_vec();
                 let length_s = |check: &&Check| self.step_length_s(check);
@@ -184,44 +196,45 @@ impl LaunchEffects<'_> {
         longest
     }
 
-    /// The launch whose loss leaves the least margin in any step, if nothing but a reflight is done
-    /// about it.
+    /// Finds the launch whose loss leaves the least margin in any step, if nothing but a reflight
+    /// is done about it. It is `None` if no loss does harm.
     fn worst_launch(&self, lines: &[ManifestLine]) -> Option<WorstLaunch> {
-        let (estimator, problem) = (self.estimator, self.estimator.problem);
+        let estimator = self.estimator;
+        let problem = self.estimator.problem;
         let distinct = lines
             .iter()
             .positions(|line| line.copies.start == 0 && line.entry.vehicle.is_some())
             .collect_vec();
         let remainders =
             distinct.iter().map(|&launch| self.without(&lines[launch..=launch])).collect_vec();
-        let ways = remainders.iter().map(|remainder| self.groups(remainder)).collect_vec();
+        let damaged = remainders.iter().map(|remainder| self.groups(remainder)).collect_vec();
         let whole = GroupCopies::of(self.purchases);
         let assessed = |check: &Check| &self.assessments[check.step][check.service];
-        let spare = |check: &Check, outage: f64| {
+        let score = |check: &Check, outage: f64| {
             outage_score(outage, problem.services[check.service].availability)
         };
-        let felt_in = |check: &Check| -> (Vec<usize>, Vec<Vec<GroupCopies>>) {
-            let all = distinct.iter().copied().zip(ways.iter().cloned());
-            all.filter(|&(launch, _)| self.misses(check, &lines[launch])).unzip()
+        let losses_in = |check: &Check| -> (Vec<usize>, Vec<Vec<GroupCopies>>) {
+            let all = distinct.iter().copied().zip(damaged.iter().cloned());
+            all.filter(|&(launch, _)| self.is_still_missing(check, &lines[launch])).unzip()
         };
-        let roughly = |check: &Check| {
-            let outage = |way: Vec<GroupCopies>| {
-                estimator.figure(assessed(check).target, Need::Availability, &way, check.at_s)
+        let rough_score = |check: &Check| {
+            let outage = |design: Vec<GroupCopies>| {
+                estimator.figure(assessed(check).target, Need::Availability, &design, check.at_s)
             };
-            spare(check, felt_in(check).1.into_iter().map(outage).fold(0.0, f64::max))
+            score(check, losses_in(check).1.into_iter().map(outage).fold(0.0, f64::max))
         };
         let rated: Vec<(f64, &Check)> =
-            self.checks.par_iter().map(|check| (roughly(check), check)).collect();
+            self.checks.par_iter().map(|check| (rough_score(check), check)).collect();
         let likeliest =
             rated.into_iter().k_smallest_by(SEARCHED_CHECKS, |a, b| a.0.total_cmp(&b.0));
         let searched = likeliest.filter_map(|(_, check)| {
-            let (launches, ways) = felt_in(check);
-            let (way, outage) =
-                estimator.worst_loss(&ways, &whole, assessed(check).target, check.at_s)?;
-            Some((check, (launches[way], outage)))
+            let (launches, damaged) = losses_in(check);
+            let (index, outage) =
+                estimator.worst_loss(&damaged, &whole, assessed(check).target, check.at_s)?;
+            Some((check, (launches[index], outage)))
         });
         let (check, (launch, outage)) =
-            searched.min_by(|a, b| spare(a.0, a.1.1).total_cmp(&spare(b.0, b.1.1)))?;
+            searched.min_by(|a, b| score(a.0, a.1.1).total_cmp(&score(b.0, b.1.1)))?;
         (outage > assessed(check).outage).then(|| WorstLaunch {
             launch,
             service: problem.services[check.service].name.clone(),

@@ -1,13 +1,15 @@
-//! Estimates, simulations and outcomes of a search, put into results.
+//! Fills the result types from the estimates, the simulations and the outcome of a search.
 
 pub mod altitude_notes;
 pub mod colocation;
 pub mod conflicts;
+pub mod continuity;
 pub mod data;
 pub mod describe;
 pub mod edges;
 pub mod figures;
 pub mod gaps;
+pub mod hopeless;
 pub mod launch_effects;
 pub mod manifest;
 pub mod notes;
@@ -18,4 +20,3 @@ pub mod scope;
 pub mod sensitivity;
 pub mod simulated;
 pub mod spacecraft;
-pub mod unbroken;

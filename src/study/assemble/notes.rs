@@ -1,4 +1,4 @@
-//! The notes that say what verdicts and figures leave out.
+//! The notes that say what a report's verdicts and figures leave out.
 
 use itertools::Itertools;
 
@@ -10,7 +10,8 @@ use crate::text::{counted, listed};
 use crate::time::after;
 use crate::verdict::{Caveat, Judge, Ruling, Verdict, lag_s};
 
-/// Says which requirements a run without simulation has left unchecked.
+/// Adds a note that names the requirements which only a simulation can check. It is for a report
+/// without a simulation.
 pub fn note_unsimulated(report: &mut Report, problem: &Problem) {
     let mut keys = problem.all_simulated_only().into_iter().map(Requirement::key).collect_vec();
     keys.extend(
@@ -24,8 +25,8 @@ pub fn note_unsimulated(report: &mut Report, problem: &Problem) {
     }
 }
 
-/// Why groups at random nodes or phases add nothing to a service that must never be out, and what to
-/// do about it.
+/// Says why groups at random nodes or phases add nothing to a service that must never be out, and
+/// what to do about it.
 pub fn why_unprovable(service: &Service) -> String {
     let laxer = match service.max_wait_s {
         Some(_) => "write max_wait with an availability such as 99%",
@@ -38,7 +39,7 @@ pub fn why_unprovable(service: &Service) -> String {
     )
 }
 
-/// What ended some work early.
+/// Names what ended some work early: the interrupt or the time limit.
 pub fn cutoff_name(cutoff: &Cutoff, naming: Naming) -> String {
     if cutoff.is_interrupted() {
         "the interrupt".into()
@@ -47,6 +48,7 @@ pub fn cutoff_name(cutoff: &Cutoff, naming: Naming) -> String {
     }
 }
 
+/// Adds notes that the cutoff came before the simulation, and on what is therefore unchecked.
 pub fn note_not_simulated(report: &mut Report, problem: &Problem, cutoff: &Cutoff) {
     report.note(format!(
         "the design is not simulated: {} came first",
@@ -55,6 +57,7 @@ pub fn note_not_simulated(report: &mut Report, problem: &Problem, cutoff: &Cutof
     note_unsimulated(report, problem);
 }
 
+/// Says that the cutoff ended the simulation after some number of trials.
 pub fn cut_short_note(cutoff: &Cutoff, trials: usize, naming: Naming) -> String {
     format!(
         "{} ended the simulation after {}",
@@ -63,21 +66,24 @@ pub fn cut_short_note(cutoff: &Cutoff, trials: usize, naming: Naming) -> String 
     )
 }
 
+/// Adds notes on the services whose verdict the trials left open, and on those of them that are
+/// predicted to miss.
 pub fn note_undecided(report: &mut Report, problem: &Problem, trials: usize) {
     let open = report
         .services
         .iter()
         .zip(&problem.services)
-        .filter(|(own, _)| own.ruling.evidence == Verdict::Consistent);
-    let undecided = open.clone().map(|(own, _)| own.name.clone()).collect_vec();
-    let unlikely = open.filter(|(own, service)| {
+        .filter(|(reported, _)| reported.ruling.evidence == Verdict::Consistent);
+    let undecided = open.clone().map(|(reported, _)| reported.name.clone()).collect_vec();
+    let unlikely = open.filter(|(reported, service)| {
         service.relays.is_empty()
             && !service.must_never_be_out()
-            && own.predicted.availability < own.required
+            && reported.predicted.availability < reported.required
     });
-    let unlikely = unlikely.map(|(own, _)| own.name.clone()).collect_vec();
+    let unlikely = unlikely.map(|(reported, _)| reported.name.clone()).collect_vec();
     if !undecided.is_empty() && problem.simulation.trials.is_none() {
-        let (trials, names) = (counted(trials, "trial"), listed(undecided, 3));
+        let trials = counted(trials, "trial");
+        let names = listed(undecided, 3);
         report.note(format!(
             "{trials} left the verdict on {names} open; more {trials_name} may settle it",
             trials_name = report.naming.of(Setting::Trials)
@@ -91,7 +97,8 @@ pub fn note_undecided(report: &mut Report, problem: &Problem, trials: usize) {
     }
 }
 
-/// Names the regions that would be `met` if flying some of their points could show that.
+/// Adds a note on the regions that are met at the points that were simulated, but that cannot be
+/// called `met` since their other points were not.
 pub fn note_sampled_regions(report: &mut Report) {
     let is_downgraded = |ruling: &Ruling| {
         ruling.evidence == Verdict::Met && ruling.caveats.contains(&Caveat::RegionSampled)
@@ -99,8 +106,8 @@ pub fn note_sampled_regions(report: &mut Report) {
     let names = report
         .services
         .iter()
-        .filter(|own| is_downgraded(&own.ruling))
-        .map(|own| &own.name)
+        .filter(|service| is_downgraded(&service.ruling))
+        .map(|service| &service.name)
         .collect_vec();
     if !names.is_empty() {
         report.note(format!(
@@ -111,6 +118,7 @@ pub fn note_sampled_regions(report: &mut Report) {
     }
 }
 
+/// Adds a note if the planes drift so far over the mission that no service can be shown to be met.
 pub fn note_drifted_planes(report: &mut Report, judge: Judge) {
     if judge.have_planes_drifted {
         report.note(
@@ -120,7 +128,8 @@ pub fn note_drifted_planes(report: &mut Report, judge: Judge) {
     }
 }
 
-/// What fleets and fixed planes stand for at an instant of the mission.
+/// The notes on fleets and fixed planes that are judged `at_s` into the mission. They say if the
+/// positions are those of another date, and if a fleet has retired already.
 pub fn epoch_notes(problem: &Problem, at_s: f64) -> Vec<String> {
     let mut notes = Vec::new();
     if problem.has_fixed_satellites() && lag_s(problem, at_s).is_some() {

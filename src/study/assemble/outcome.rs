@@ -1,4 +1,4 @@
-//! The optimiser's outcome, in a report's words.
+//! Turns the optimiser's outcome into a report: its status, its bound, and why the search stopped.
 
 use itertools::Itertools;
 
@@ -16,20 +16,22 @@ use crate::study::results::{ConflictReport, Note, NoteKind, Report, Status};
 use crate::text::{duration, exact_percent, listed, money_at_least};
 use crate::time::HOUR_S;
 
-/// A solver's bound may pass a whole number by this much.
+/// The solver's bound may exceed a whole number by this much, and still be rounded down to it.
 const WHOLE_TOLERANCE: f64 = 1e-4;
 
-/// The report of a search, before its design is checked.
+/// Returns the report of a search, before its design is checked.
 pub fn report(
     optimizer: &Optimizer,
     settings: Settings,
     outcome: &Outcome,
     naming: Naming,
 ) -> Report {
-    let (problem, model) = (optimizer.estimator().problem, optimizer.model());
+    let problem = optimizer.estimator().problem;
+    let model = optimizer.model();
     let mut report = blank_report(optimizer.estimator(), Status::Unsolved, naming);
     let goal = if settings.budget.is_some() { Goal::Margin } else { Goal::Least(model.objective) };
-    (report.objective, report.is_planned) = (Some(goal), model.schedule.is_some());
+    report.objective = Some(goal);
+    report.is_planned = model.schedule.is_some();
     let (mixes, roll_outs) = match outcome {
         Outcome::Designed(designed) => (designed.mixes, designed.roll_outs),
         Outcome::Infeasible(conflicts) => (Mixes::Listed, conflicts.roll_outs),
@@ -59,11 +61,13 @@ pub fn report(
                 format!("; it ruled out all below {} ({})", money_at_least(bound), goal.word())
             });
             let why = stop_reason(*stop, settings, naming);
-            let advice = last_miss
-                .filter(|_| *stop != Stop::Interrupted)
-                .map(|miss| ConflictWriter { problem, model, goal, naming }.after_no_find(miss));
-            let text =
-                format!("no design was found: {why}{ruled_out}{}", advice.unwrap_or_default());
+            let advice = match *last_miss {
+                Some(miss) if *stop != Stop::Interrupted => {
+                    ConflictWriter { problem, model, goal, naming }.advice_if_unsolved(miss)
+                }
+                _ => String::new(),
+            };
+            let text = format!("no design was found: {why}{ruled_out}{advice}");
             report.typed_notes.push(Note { kind: NoteKind::NotFound, text });
         }
         Outcome::Designed(designed) => set_design(&mut report, problem, designed, settings),
@@ -71,17 +75,20 @@ pub fn report(
     report
 }
 
+/// A bound as a report states it. It is `None` if the bound is not finite.
 fn stated(bound: Bound) -> Option<f64> {
     bound.figure().is_finite().then(|| tidy(bound.figure()))
 }
 
+/// Puts a search's design into a report, with its status, its bound and the notes on what is not
+/// proved.
 pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, settings: Settings) {
     add_design(report, problem, &designed.purchases);
     report.status = if designed.stop.is_none() { Status::Optimal } else { Status::Feasible };
-    (report.bound, report.gap) =
-        (stated(designed.bound), Some(designed.gap()).filter(|gap| gap.is_finite()));
-    (report.stopped, report.best_margin_proved) =
-        (designed.aborted.or(designed.stop).map(Stop::reason), Some(designed.has_best_margin));
+    report.bound = stated(designed.bound);
+    report.gap = Some(designed.gap()).filter(|gap| gap.is_finite());
+    report.stopped = designed.aborted.or(designed.stop).map(Stop::reason);
+    report.best_margin_proved = Some(designed.has_best_margin);
     let revisits = problem
         .services
         .iter()
@@ -96,7 +103,9 @@ pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, s
         );
         report.typed_notes.push(Note { kind: NoteKind::AtLimit, text });
     }
-    if let Some(aborted) = designed.aborted.filter(|_| designed.stop.is_none()) {
+    if let Some(aborted) = designed.aborted
+        && designed.stop.is_none()
+    {
         let why = stop_reason(aborted, settings, report.naming);
         report.note(format!("another design may tie with this one and have more to spare: {why}"));
     }
@@ -116,12 +125,13 @@ pub fn set_design(report: &mut Report, problem: &Problem, designed: &Designed, s
     }
 }
 
-/// Rounded up, so that what is claimed holds.
+/// Writes a duration rounded up, so that the claim which it states still holds.
 fn duration_at_most(time_s: f64) -> String {
     let (unit_s, unit) = if time_s > 3.0 * HOUR_S { (HOUR_S, "h") } else { (60.0, "min") };
     format!("{} {unit}", (time_s / unit_s * 100.0).ceil() / 100.0)
 }
 
+/// Says why a search stopped without a proof, as a clause for a note.
 fn stop_reason(stop: Stop, settings: Settings, naming: Naming) -> String {
     match stop {
         Stop::TimeLimit => format!(

@@ -1,4 +1,4 @@
-//! What a report says of satellites whose places were chosen.
+//! The positions of a design's optimised satellites, and the notes on them.
 
 use itertools::Itertools;
 
@@ -8,21 +8,19 @@ use crate::earth::sidereal_angle_rad;
 use crate::orbit::Kepler;
 use crate::problem::Problem;
 use crate::study::results::OptimizedSatellite;
-use crate::text::counted;
-use crate::text::duration;
-use crate::time::after;
-use crate::time::iso_date;
-use crate::time::iso_instant;
+use crate::text::{counted, duration};
+use crate::time::{after, iso_date, iso_instant};
 use crate::units::wrapped_lon_deg;
 
-/// With so many planes for each satellite or more, nearly every one needs a launch or a plane
-/// change of its own.
+/// With at least this many planes for each satellite, nearly every satellite needs a launch or a
+/// plane change of its own.
 const MANY_PLANES: f64 = 0.7;
 
+/// The position of each optimised satellite at the start of the simulation's window.
 pub fn placements(problem: &Problem, purchases: &[Purchase]) -> Vec<OptimizedSatellite> {
     let start = problem.simulation.start;
     let degrees = |angle_rad: f64| (angle_rad.to_degrees() * 1e6).round().rem_euclid(360e6) / 1e6;
-    let of = |purchase: &Purchase| {
+    let of_purchase = |purchase: &Purchase| {
         let entry = |kepler: Kepler| OptimizedSatellite {
             orbit: purchase.option.orbit_name(problem),
             date: purchase
@@ -40,9 +38,11 @@ pub fn placements(problem: &Problem, purchases: &[Purchase]) -> Vec<OptimizedSat
         };
         (0..purchase.copies).flat_map(|_| purchase.option.keplers(problem)).map(entry).collect_vec()
     };
-    purchases.iter().flat_map(of).collect()
+    purchases.iter().flat_map(of_purchase).collect()
 }
 
+/// Returns notes if the optimised satellites need nearly a plane each, or if their ground tracks
+/// slip against each other.
 pub fn placement_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String> {
     let optimized = || {
         purchases
@@ -57,10 +57,9 @@ pub fn placement_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String>
             })
             .unique()
     };
-    let (satellites, planes) = (
-        slots().count(),
-        slots().unique_by(|(candidate, slot)| (*candidate, slot.node_deg().to_bits())).count(),
-    );
+    let satellites = slots().count();
+    let planes =
+        slots().unique_by(|(candidate, slot)| (*candidate, slot.node_deg().to_bits())).count();
     let mut notes = Vec::new();
     if planes > 2 && planes as f64 >= MANY_PLANES * satellites as f64 {
         let price = if problem.vehicles.is_empty() {
@@ -74,12 +73,12 @@ pub fn placement_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String>
             counted(planes, "plane")
         ));
     }
-    let days_s = optimized()
+    let nodal_days_s = optimized()
         .map(|option| problem.candidates[option.candidate].orbit.nodal_day_s())
         .minmax()
         .into_option();
     if let Some((shortest_s, longest_s)) =
-        days_s.filter(|(shortest_s, longest_s)| longest_s - shortest_s > 0.01)
+        nodal_days_s.filter(|(shortest_s, longest_s)| longest_s - shortest_s > 0.01)
     {
         let is_one_family = crate::optimize::in_step(
             problem,
@@ -87,14 +86,14 @@ pub fn placement_notes(problem: &Problem, purchases: &[Purchase]) -> Vec<String>
         )
         .len()
             == 1;
-        let then = if is_one_family {
+        let consequence = if is_one_family {
             "station keeping must hold them in step"
         } else {
             "they help each other's services differently"
         };
         notes.push(format!(
-            "the optimised tracks slip against each other by {} a day; past the simulation's window, \
-             {then}",
+            "the optimised tracks slip against each other by {} a day; past the simulation's \
+             window, {consequence}",
             duration(longest_s - shortest_s)
         ));
     }

@@ -1,10 +1,10 @@
-//! Each service's predicted figures, as a report gives them.
+//! Predicts each service, and adds the predicted figures to a report.
 
 use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::figures::{availability, existing};
+use super::figures::{availability, positive_finite};
 use super::notes::{cutoff_name, epoch_notes, note_drifted_planes, why_unprovable};
 use crate::cutoff::Cutoff;
 use crate::design::Purchase;
@@ -19,27 +19,30 @@ use crate::study::results::{
 use crate::text::exact_duration;
 use crate::verdict::{Judge, Verdict};
 
-/// A design that a search has found at the last moment still gets its figures.
+/// The time allowed past the cutoff, so that a design which a search found at the last moment still
+/// gets its figures.
 const PREDICTION_GRACE: Duration = Duration::from_secs(1);
 
-/// `None` if the cutoff comes first.
+/// Predicts every service `at_s` into the mission. It returns `None` if the cutoff comes first.
 pub fn assess_all(
     estimator: &Estimator,
     purchases: &[Purchase],
     at_s: f64,
     progress: &Progress,
 ) -> Option<Vec<Assessment>> {
-    let (groups, services) = (GroupCopies::of(purchases), estimator.problem.services.len());
+    let groups = GroupCopies::of(purchases);
+    let services = estimator.problem.services.len();
     progress.begin("predicting", services as u64);
     estimator.meter.before(&progress.cutoff.with_grace(PREDICTION_GRACE), || {
         estimator.measure_stations(&groups, at_s);
-        let each =
+        let assessments =
             (0..services).into_par_iter().map(|service| estimator.assess(service, &groups, at_s));
-        each.inspect(|_| progress.advance(1)).collect()
+        assessments.inspect(|_| progress.advance(1)).collect()
     })
 }
 
-/// Where each service is predicted to be worst.
+/// Returns the place at which each service is predicted to be worst. It fails if the cutoff comes
+/// first.
 pub fn worst_targets(
     estimator: &Estimator,
     purchases: &[Purchase],
@@ -51,14 +54,15 @@ pub fn worst_targets(
     Ok(assessments.iter().map(|assessment| assessment.target).collect())
 }
 
-/// Lists the services with no figures, since the cutoff came before them.
+/// Lists the services without figures or verdicts, and notes that the cutoff came before them.
 pub fn add_unpredicted(report: &mut Report, problem: &Problem, cutoff: &Cutoff) {
     let unknown = |service: usize| {
         let assessment = Assessment::unknown(Target { service, point: None });
-        let mut own =
+        let mut blank =
             predicted_service(Judge::at_end(problem), &assessment, problem.mission_end_s(), None);
-        (own.predicted.availability, own.predicted.plain_availability) = (f64::NAN, f64::NAN);
-        ServiceReport { verdict: Verdict::Unknown, ..own }
+        blank.predicted.availability = f64::NAN;
+        blank.predicted.plain_availability = f64::NAN;
+        ServiceReport { verdict: Verdict::Unknown, ..blank }
     };
     report.services = (0..problem.services.len()).map(unknown).collect();
     let ended_by = cutoff_name(cutoff, report.naming);
@@ -68,19 +72,20 @@ pub fn add_unpredicted(report: &mut Report, problem: &Problem, cutoff: &Cutoff) 
     ));
 }
 
-/// A service by the prediction alone. `allowed` is the outage that an optimised design was sized
-/// for.
+/// The report of one service from its prediction alone. `allowed` is the outage that a search sized
+/// the design for.
 pub fn predicted_service(
     judge: Judge,
     assessment: &Assessment,
     at_s: f64,
     allowed: Option<f64>,
 ) -> ServiceReport {
-    let (problem, target) = (judge.problem, assessment.target);
+    let problem = judge.problem;
+    let target = assessment.target;
     let service = &problem.services[target.service];
     let ruling = judge.by_prediction(assessment);
-    let lengths_s = assessment.lengths.iter().map(|own| own.length_s);
-    // A volume comes last among the limits, and has figures of its own.
+    let lengths_s = assessment.lengths.iter().map(|figure| figure.length_s);
+    // A limit on the daily volume comes last among the limits, and is reported in other fields.
     let of_gaps = assessment.lengths.iter().take(service.gap_limits().count());
     ServiceReport {
         name: service.name.clone(),
@@ -137,15 +142,16 @@ pub fn predicted_service(
 }
 
 fn predicted(service: &Service, assessment: &Assessment) -> Predicted {
-    // Only gaps in view are predicted, and the outages of a delivery or of a fix are something
-    // else.
-    let are_outages_gaps = service.are_outages_gaps();
+    // Only the lengths of gaps in coverage are predicted. The outages of a delivery or of a
+    // position fix are not such gaps.
+    let length =
+        |length_s: f64| if service.are_outages_gaps() { positive_finite(length_s) } else { None };
     Predicted {
         availability: availability(assessment.outage),
         sampling_error: Some(assessment.sampling_error).filter(|&error| error > 0.0),
         plain_availability: availability(assessment.plain_outage),
-        mean_outage_s: existing(assessment.mean_outage_s).filter(|_| are_outages_gaps),
-        mean_uptime_s: existing(assessment.mean_uptime_s).filter(|_| are_outages_gaps),
+        mean_outage_s: length(assessment.mean_outage_s),
+        mean_uptime_s: length(assessment.mean_uptime_s),
         after_satellite_loss: None,
         after_plane_loss: None,
         chance_continuous: None,
@@ -153,6 +159,7 @@ fn predicted(service: &Service, assessment: &Assessment) -> Predicted {
     }
 }
 
+/// Decides whether a report calls a service's passes looks or contacts, or does not speak of them.
 fn pass_name(service: &Service, assessment: &Assessment) -> PassName {
     let is_mostly_out = assessment.plain_outage > 0.5 && service.max_wait_s.is_none();
     match service.are_outages_gaps() && service.demand.is_none() {
@@ -168,12 +175,13 @@ fn length_report(figure: &LengthFigure) -> LengthReport {
         statistic: figure.limit.statistic,
         limit_s: figure.limit.most_s,
         predicted_s: Some(figure.length_s).filter(|length_s| length_s.is_finite()),
-        sampling_error_s: existing(figure.error_s),
+        sampling_error_s: positive_finite(figure.error_s),
         simulated_s: None,
         simulated_ci_s: None,
     }
 }
 
+/// The predicted figures of a service's region, whose worst point is `worst`.
 fn region_report(
     service: &Service,
     region: &Region,
@@ -183,7 +191,7 @@ fn region_report(
     // A gap between the grid's points must keep the mean from reading as 100%.
     let least_outage = if assessment.outage > 0.0 { f64::MIN_POSITIVE } else { 0.0 };
     let mean = assessment.length(Statistic::Mean);
-    let longest_at = mean.and_then(|own| own.worst_at);
+    let longest_at = mean.and_then(|figure| figure.worst_at);
     RegionReport {
         across: if service.is_averaged() { "mean" } else { "worst" },
         worst_availability: availability(assessment.worst_outage),
@@ -192,7 +200,7 @@ fn region_report(
         mean_availability: assessment
             .region_mean_outage
             .map(|mean| availability(mean.max(least_outage))),
-        worst_mean_outage_s: mean.and_then(|own| existing(own.worst_s)),
+        worst_mean_outage_s: mean.and_then(|figure| positive_finite(figure.worst_s)),
         longest_outage_lat_deg: longest_at.map(|point| point.lat_deg),
         longest_outage_lon_deg: longest_at.map(|point| point.lon_deg),
         simulated_lat_deg: None,
@@ -201,20 +209,24 @@ fn region_report(
     }
 }
 
+/// Adds each service's predicted figures at the end of the mission, and the notes that go with
+/// them. `allowed` has the outage that each service was sized for, if the design comes from a
+/// search.
 pub fn add_predictions(
     report: &mut Report,
     estimator: &Estimator,
     assessments: &[Assessment],
     allowed: Option<&[f64]>,
 ) {
-    let (judge, at_s) = (Judge::at_end(estimator.problem), estimator.problem.mission_end_s());
+    let judge = Judge::at_end(estimator.problem);
+    let at_s = estimator.problem.mission_end_s();
 
-    let one = |(index, assessment)| {
+    let service_report = |(index, assessment)| {
         predicted_service(judge, assessment, at_s, allowed.map(|allowed: &[f64]| allowed[index]))
     };
-    report.services = assessments.iter().enumerate().map(one).collect();
+    report.services = assessments.iter().enumerate().map(service_report).collect();
     report.targets = assessments.iter().map(|assessment| assessment.target).collect();
-    report.mission_time_s = existing(at_s);
+    report.mission_time_s = positive_finite(at_s);
     let unsettled =
         report.services.iter().zip(assessments).filter(|(_, assessment)| assessment.unsettled);
     let notes = unsettled.map(|(service, _)| match service.max_wait_s {
@@ -249,7 +261,10 @@ pub fn add_predictions(
         ));
     }
     let unproved = estimator.problem.unprovable_services().filter(|service| {
-        report.services.iter().any(|own| own.name == service.name && own.verdict != Verdict::Met)
+        report
+            .services
+            .iter()
+            .any(|reported| reported.name == service.name && reported.verdict != Verdict::Met)
     });
     let notes = unproved.map(|service| format!("{}: {}", service.name, why_unprovable(service)));
     report.add_notes(notes.collect::<Vec<_>>());

@@ -1,4 +1,5 @@
-//! What a search looked at, and so what "optimal" and a bound speak of.
+//! Puts the scope of a search into words: the designs that it considered, and for which "optimal"
+//! and the bound hold.
 
 use itertools::Itertools;
 
@@ -7,11 +8,12 @@ use crate::orbit::{Formation, LISTED_SPACINGS, PatternKind, Patterns, Phasing, P
 use crate::problem::{Candidate, Entry, Grouping, Problem, Schedule};
 use crate::text::{counted, listed};
 
-/// More arrangements than this are summed up, so that the list stays short.
+/// If there are more arrangements than this, they are summed up in one item, so that the list stays
+/// short.
 const MOST_ARRANGEMENTS: usize = 4;
 
-/// The items of a report's list of what was searched: "the 3 orbits offered", "satellites placed
-/// at random".
+/// The items of a report's list of what was searched, such as "the 3 orbits offered" and
+/// "satellites placed at random".
 pub fn searched(
     problem: &Problem,
     model: &Model,
@@ -40,7 +42,8 @@ pub fn searched(
     let arrangements = reached.iter().map(arrangement_of).unique().collect_vec();
     if arrangements.len() > MOST_ARRANGEMENTS {
         // What a Walker search skips must be named, however long that makes the list.
-        let is_search = |each: &&&Candidate| problem.entries[each.entry].patterns().is_some();
+        let is_search =
+            |candidate: &&&Candidate| problem.entries[candidate.entry].patterns().is_some();
         items.push("the groups that the problem gives".into());
         items.extend(reached.iter().filter(is_search).map(arrangement_of).unique());
     } else {
@@ -64,9 +67,11 @@ pub fn searched(
     items
 }
 
-/// The orbits that were searched, given how many a vehicle reaches and how many none does.
+/// Describes the orbits that were searched. `reached` is the number that some vehicle reaches, and
+/// `unreached` the number that none does.
 fn orbits(problem: &Problem, reached: usize, unreached: usize) -> String {
-    let has_left_out = problem.candidates.iter().any(|each| each.spacecraft.broken_rule.is_some());
+    let has_left_out =
+        problem.candidates.iter().any(|candidate| candidate.spacecraft.broken_rule.is_some());
     let which = match (has_left_out, unreached) {
         (true, _) => "not left out",
         (false, 0) => "offered",
@@ -80,7 +85,8 @@ fn orbits(problem: &Problem, reached: usize, unreached: usize) -> String {
     }
 }
 
-/// Names the groups that count for less than they may give, for want of a proof.
+/// Returns an item if some groups count for less than they may really give, because their coverage
+/// cannot be proved.
 fn unproved_groups(problem: &Problem) -> Option<String> {
     let unprovable = problem.unprovable_services().map(|service| &service.name).collect_vec();
     if !unprovable.is_empty() {
@@ -93,6 +99,7 @@ fn unproved_groups(problem: &Problem) -> Option<String> {
     is_apart.then(|| "each group at a local time must prove its coverage by itself".into())
 }
 
+/// Describes the spares on offer, if there are any.
 fn spares(problem: &Problem) -> Option<String> {
     let offered = problem.entries.iter().filter(|entry| entry.is_on_offer());
     let choices = offered.filter_map(|entry| entry.spares.clone()).unique().collect_vec();
@@ -106,7 +113,7 @@ fn spares(problem: &Problem) -> Option<String> {
     }
 }
 
-/// How a candidate's satellites may be arranged.
+/// Describes how a candidate's satellites may be arranged.
 fn arrangement(problem: &Problem, candidate: &Candidate, is_plan: bool, mixes: Mixes) -> String {
     let entry = &problem.entries[candidate.entry];
     let sizes = match entry.plane_sizes[..] {
@@ -162,8 +169,8 @@ fn arrangement(problem: &Problem, candidate: &Candidate, is_plan: bool, mixes: M
     }
 }
 
-/// The shells of a Walker or streets search. Those of up to `largest_mixed` satellites are also
-/// tried together.
+/// Describes the shells of a Walker or streets search. Shells of up to `largest_mixed` satellites
+/// are also tried in mixes.
 fn searched_shells(
     Patterns { kind, most, most_planes, least_per_plane, most_per_plane }: Patterns,
     largest_mixed: u32,
@@ -193,6 +200,7 @@ fn searched_shells(
     }
 }
 
+/// The keys with which the problem limits the designs that are searched.
 fn limit_keys(problem: &Problem, schedule: Option<&Schedule>) -> Vec<&'static str> {
     let any = |is_set: fn(&Entry) -> bool| {
         problem.entries.iter().any(|entry| entry.is_on_offer() && is_set(entry))
@@ -207,9 +215,12 @@ fn limit_keys(problem: &Problem, schedule: Option<&Schedule>) -> Vec<&'static st
         (
             "launches_per_year",
             schedule.is_some()
-                && problem.vehicles.iter().any(|each| each.launches_per_year.is_some()),
+                && problem.vehicles.iter().any(|vehicle| vehicle.launches_per_year.is_some()),
         ),
-        ("dates", schedule.is_some() && problem.vehicles.iter().any(|each| !each.dates.is_empty())),
+        (
+            "dates",
+            schedule.is_some() && problem.vehicles.iter().any(|vehicle| !vehicle.dates.is_empty()),
+        ),
         ("budget_per_year", schedule.and(problem.mission.budget_per_year).is_some()),
     ];
     keys.into_iter().filter(|(_, is_set)| *is_set).map(|(key, _)| key).collect()

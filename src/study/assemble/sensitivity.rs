@@ -1,4 +1,5 @@
-//! How much each service has to spare: after a loss, with a group fewer, and in elevation.
+//! Works out how much each service has to spare: after a loss, with a group fewer, and in
+//! elevation.
 //!
 //! No verdict rests on these figures, so they are worked out last, and left out if time is up.
 
@@ -17,14 +18,16 @@ use crate::progress::Progress;
 use crate::study::options::Options;
 use crate::study::results::{Basis, LowestElevation, Report, ServiceReport};
 
-/// A small problem still gets them after a search that has used up its time.
+/// The time allowed past the cutoff, so that a small problem still gets these figures after a
+/// search that has used up its time.
 const GRACE: Duration = Duration::from_millis(500);
-/// The lowest elevation is bracketed to within this, in no more than this work over all the
-/// services.
+/// The step between the masks that are tried in the search for the lowest elevation.
 const ELEVATION_STEP_DEG: f64 = 0.1;
+/// The work that the search for the lowest elevation may take, over all the services.
 const ELEVATION_WORK: u64 = 30_000_000;
 
-/// As far as the options ask for them. Whether paths are separate is always noted.
+/// Adds the figures after a loss and the lowest elevations, if the options ask for them. The link
+/// budgets, the figures of a demand and the warning on colocated satellites are added in any case.
 pub fn add_sensitivities(
     report: &mut Report,
     estimator: &Estimator,
@@ -44,27 +47,31 @@ pub fn add_sensitivities(
     }
 }
 
-/// Also which services drive the design.
+/// Adds each service's availability after the worst loss of a satellite and of a plane, and whether
+/// the service drives the design.
 fn add_losses(report: &mut Report, estimator: &Estimator, progress: &Progress) {
-    let (groups, cutoff) = (GroupCopies::of(&report.purchases), progress.cutoff.with_grace(GRACE));
+    let groups = GroupCopies::of(&report.purchases);
+    let cutoff = progress.cutoff.with_grace(GRACE);
     progress.begin("trying losses", report.services.len() as u64);
     let has_planes = estimator.options(&groups).any(|option| option.formations()[0].per_plane > 1);
-    let are_lone = groups.iter().all(|each| each.option.satellites() == 1)
+    let are_single_satellites = groups.iter().all(|group| group.option.satellites() == 1)
         && estimator.in_orbit.groups.is_empty();
     let with_losses = |service: &ServiceReport| {
-        let (Basis { target, at_s, allowed, .. }, mut service) = (service.basis, service.clone());
+        let Basis { target, at_s, allowed, .. } = service.basis;
+        let mut service = service.clone();
         // What one satellite adds to a flow is less than the error of its sample.
         if estimator.problem.services[target.service].needs_flow() {
             return service;
         }
         let after = |loss| estimator.outage_after(loss, target, &groups, at_s);
-        let (predicted, less_one) = (&mut service.predicted, after(Loss::Satellite));
+        let predicted = &mut service.predicted;
+        let less_one = after(Loss::Satellite);
         predicted.after_satellite_loss = less_one.map(availability);
         predicted.after_plane_loss =
             if has_planes { after(Loss::Plane) } else { less_one }.map(availability);
-        // Where each group is one satellite, its loss has just been worked out.
+        // If each group is one satellite, the outage with a group fewer has just been worked out.
         let known = less_one.filter(|&outage| {
-            are_lone
+            are_single_satellites
                 && outage > 0.0
                 && target.point.is_none()
                 && service.length_limits.is_empty()
@@ -91,9 +98,12 @@ fn add_losses(report: &mut Report, estimator: &Estimator, progress: &Progress) {
     report.services = services;
 }
 
+/// Adds the lowest elevation of each service whose coverage is continuous.
 fn add_lowest_elevations(report: &mut Report, estimator: &Estimator, progress: &Progress) {
-    let (groups, cutoff) = (GroupCopies::of(&report.purchases), progress.cutoff.with_grace(GRACE));
-    // A real fleet would have to be flown again for every mask.
+    let groups = GroupCopies::of(&report.purchases);
+    let cutoff = progress.cutoff.with_grace(GRACE);
+    // Problems with fleets are left out, since a fleet would have to be propagated again for every
+    // mask.
     let is_continuous = |service: &&mut ServiceReport| {
         service.predicted.plain_availability == 1.0
             && service.max_wait_s.is_none()
@@ -113,7 +123,8 @@ fn add_lowest_elevations(report: &mut Report, estimator: &Estimator, progress: &
     }
 }
 
-/// Raises the masks of the service's own places until a gap opens. Gateways keep theirs.
+/// Brackets the mask at which a gap opens in a service's coverage, by bisection. Only the masks of
+/// the service's own places are raised, and gateways keep theirs.
 fn lowest_elevation(
     estimator: &Estimator,
     basis: Basis,
@@ -121,13 +132,14 @@ fn lowest_elevation(
     cutoff: &Cutoff,
     mut work: u64,
 ) -> Option<LowestElevation> {
-    let (problem, service) = (estimator.problem, basis.target.service);
+    let problem = estimator.problem;
+    let service = basis.target.service;
     let masks_deg =
         problem.ends(basis.target).into_iter().map(|site| site.mask.elevation_rad.to_degrees());
     let mut found =
         LowestElevation { at_least_deg: tidy(masks_deg.reduce(f64::min)?), below_deg: 90.0 };
     // The search is over whole steps, so that its figures need no rounding.
-    let mut open = (found.at_least_deg / ELEVATION_STEP_DEG).floor() as i32 + 1
+    let mut untried = (found.at_least_deg / ELEVATION_STEP_DEG).floor() as i32 + 1
         ..(90.0 / ELEVATION_STEP_DEG) as i32;
     let mut try_step = |step: i32, found: &mut LowestElevation| {
         let mask_deg = tidy(f64::from(step) * ELEVATION_STEP_DEG);
@@ -143,12 +155,14 @@ fn lowest_elevation(
         }
         outcome == Some(Continuity::Shown)
     };
-    while !open.is_empty() {
-        let step = i32::midpoint(open.start, open.end - 1);
-        open = if try_step(step, &mut found) { step + 1..open.end } else { open.start..step };
+    while !untried.is_empty() {
+        let step = i32::midpoint(untried.start, untried.end - 1);
+        untried =
+            if try_step(step, &mut found) { step + 1..untried.end } else { untried.start..step };
     }
-    // The steps just above are often too close to call, and the gap shows further on.
-    for step in [1, 2, 4, 8].map(|ahead| open.start + ahead) {
+    // The masks just above the last one proved are often too close to call, so a gap is looked for
+    // further up.
+    for step in [1, 2, 4, 8].map(|ahead| untried.start + ahead) {
         if found.below_deg > f64::from(step) * ELEVATION_STEP_DEG {
             try_step(step, &mut found);
         }

@@ -1,6 +1,6 @@
-//! Each service's simulated figures, as a report gives them.
+//! Adds each service's simulated figures and its verdict to a report.
 
-use super::figures::{availability, existing};
+use super::figures::{availability, positive_finite};
 use super::gaps::gaps_across;
 use super::notes::{cut_short_note, note_sampled_regions, note_undecided};
 use crate::estimate::Assessment;
@@ -20,6 +20,8 @@ use crate::verdict::{CONFIDENCE, Judge, Judged};
 /// Outage lengths are compared with the exponential law at these multiples of their mean.
 const MEAN_MULTIPLES: [f64; 10] = [0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0];
 
+/// Adds the simulation of a design that is launched at once: each service's figures and verdict,
+/// and the notes on them.
 pub fn add_simulation(
     report: &mut Report,
     problem: &Problem,
@@ -31,9 +33,10 @@ pub fn add_simulation(
         report.services.iter_mut().zip(&judgement.services).enumerate()
     {
         add_simulated(service, problem, index, simulation, judged);
-        if let Some(point) = simulation.targets[index].point.filter(|_| {
-            simulation.targets[index] != assessments[index].to_fly(&problem.services[index])
-        }) {
+        let target = simulation.targets[index];
+        if let Some(point) = target.point
+            && target != assessments[index].to_fly(&problem.services[index])
+        {
             let at = place(point.lat_deg, point.lon_deg);
             report.typed_notes.push(Note::remark(format!(
                 "{}: simulated at {at}, which did worse in trials than the worst predicted point",
@@ -45,15 +48,14 @@ pub fn add_simulation(
         deployments_meeting_all: Some(judgement.all_passing.value),
         ..simulation_run(problem, simulation)
     });
-    report.add_notes(
-        simulation
-            .is_cut_short
-            .then(|| cut_short_note(simulation.cutoff(), simulation.trials(), report.naming)),
-    );
+    if simulation.is_cut_short {
+        report.note(cut_short_note(simulation.cutoff(), simulation.trials(), report.naming));
+    }
     note_undecided(report, problem, simulation.trials());
     note_sampled_regions(report);
 }
 
+/// Describes how a simulation was run, without the share of deployments that meet every service.
 pub fn simulation_run(problem: &Problem, simulation: &Simulation) -> SimulationRun {
     SimulationRun {
         start: iso_instant(problem.simulation.start),
@@ -67,6 +69,7 @@ pub fn simulation_run(problem: &Problem, simulation: &Simulation) -> SimulationR
     }
 }
 
+/// Adds the simulated figures and the ruling to the report of the service at `index`.
 pub fn add_simulated(
     report: &mut ServiceReport,
     problem: &Problem,
@@ -76,8 +79,8 @@ pub fn add_simulated(
 ) {
     report.set_ruling(&judged.ruling);
     if let Some((region, point)) = report.region.as_mut().zip(simulation.targets[index].point) {
-        (region.simulated_lat_deg, region.simulated_lon_deg) =
-            (Some(point.lat_deg), Some(point.lon_deg));
+        region.simulated_lat_deg = Some(point.lat_deg);
+        region.simulated_lon_deg = Some(point.lon_deg);
     }
     let mut figures = simulated(problem, (simulation, index), judged);
     let window_s = problem.simulation.duration_s;
@@ -91,20 +94,22 @@ pub fn add_simulated(
             seen.filter(|seen| seen.high.is_finite()).map(|seen| [seen.low, seen.high]);
     }
     if simulation.is_random && simulation.trials() == 1 {
-        (figures.availability_ci, figures.mean_outage_ci_s) = (None, None);
+        figures.availability_ci = None;
+        figures.mean_outage_ci_s = None;
     }
     report.simulated = Some(figures);
 }
 
+/// The spread of a service's availability over the trials, and the share of them that pass.
 fn deployments(trials: &[Trial], judged: &Judged) -> Deployments {
-    let each = sorted(trials.iter().map(|trial| availability(trial.outage)));
+    let availabilities = sorted(trials.iter().map(|trial| availability(trial.outage)));
     let [worst, p05, median, p95, best] =
-        [0.0, 0.05, 0.5, 0.95, 1.0].map(|share| quantile(&each, share));
+        [0.0, 0.05, 0.5, 0.95, 1.0].map(|share| quantile(&availabilities, share));
     let within_max_outage = judged.within_max_outage.map(|within| within.value);
     Deployments { worst, p05, median, p95, best, meeting: judged.passing.value, within_max_outage }
 }
 
-/// The mean of the trials' bytes a day, and its standard error.
+/// The mean of the trials' daily volumes, and its standard error √(Σ(x − mean)² / (n(n − 1))).
 fn volume(trials: &[Trial]) -> (f64, f64) {
     let count = trials.len() as f64;
     let mean = trials.iter().map(|trial| trial.bytes_per_day).sum::<f64>() / count;
@@ -112,6 +117,9 @@ fn volume(trials: &[Trial]) -> (f64, f64) {
     (mean, (squares / (count * (count - 1.0)).max(1.0)).sqrt())
 }
 
+/// The share of outages that are longer than each of [`MEAN_MULTIPLES`] times their mean. Beside
+/// each is the exponential approximation exp(−length / mean), which Rinehart and Robbins (1962)
+/// give in their section 4.3.
 fn outage_lengths(record: &ServiceRecord, mean_s: f64) -> Vec<LengthShare> {
     let length_share = |multiple: f64| {
         let longer_than_s = multiple * mean_s;
@@ -124,13 +132,16 @@ fn outage_lengths(record: &ServiceRecord, mean_s: f64) -> Vec<LengthShare> {
     MEAN_MULTIPLES.into_iter().filter_map(length_share).collect()
 }
 
+/// The simulated figures of the service at `index`, without the means across its region.
 fn simulated(
     problem: &Problem,
     (simulation, index): (&Simulation, usize),
     judged: &Judged,
 ) -> Simulated {
-    let (service, record) = (&problem.services[index], &simulation.records[index]);
-    let (total, trials) = (&record.total, record.trials.len() as f64);
+    let service = &problem.services[index];
+    let record = &simulation.records[index];
+    let total = &record.total;
+    let trials = record.trials.len() as f64;
     let flown_s = trials * problem.simulation.duration_s;
     let per_day = |count: u64| count as f64 * DAY_S / flown_s;
     let mean_outage_s = judged.mean_outage_s.map(|mean| mean.value);
@@ -161,7 +172,7 @@ fn simulated(
         median_outage_s: record.length_quantile_s(0.5),
         p95_outage_s: record.length_quantile_s(0.95),
         max_outage_s: total.longest_s,
-        mean_uptime_s: existing((flown_s - total.out_s) / total.begun as f64),
+        mean_uptime_s: positive_finite((flown_s - total.out_s) / total.begun as f64),
         across_region: None,
         wait: service.max_wait_s.map(|_| {
             let figures = total.waits.figures(

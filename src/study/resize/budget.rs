@@ -1,5 +1,5 @@
-//! A budget goes to the best predicted margin, which knows nothing of what only a simulation can
-//! check.
+//! Resizing under a budget. A budget is spent on the best predicted margin, which leaves out the
+//! requirements that only a simulation can check.
 
 use super::tighten;
 use crate::error::Error;
@@ -10,8 +10,9 @@ use crate::study::assemble::outcome;
 use crate::study::results::{NoteKind, Report, Status};
 use crate::text::listed;
 
-/// Where the simulated design in `report` misses such a requirement, takes one within the budget
-/// that does not, if closing the loop finds any.
+/// Replaces the design in `report` if it meets its predictions but misses in the simulation, and
+/// resizing finds a design within the budget that passes. Either way a note says how the design was
+/// chosen. It does nothing without a budget, or if no requirement needs a simulation.
 pub fn reconsider(
     optimizer: &mut Optimizer,
     fresh: &Estimator,
@@ -19,36 +20,35 @@ pub fn reconsider(
     report: &mut Report,
 ) -> Result<(), Error> {
     let problem = optimizer.estimator().problem;
-    let Some(budget) = settings.budget.filter(|_| tighten::is_needed(problem)) else {
+    let Some(budget) = settings.budget else { return Ok(()) };
+    if !tighten::is_needed(problem) {
         return Ok(());
-    };
+    }
     let keys = listed(problem.all_simulated_only(), 9);
     if report.is_missed()
         && report.worst_margin().is_none_or(|margin| margin >= 0.0)
-        && let Some(mut other) =
+        && let Some(mut resized) =
             sized_by_simulation(optimizer, fresh, settings, budget, report.naming)?
     {
-        other.typed_notes.retain(|note| note.kind != NoteKind::NotProved);
-        other.note(format!(
+        resized.typed_notes.retain(|note| note.kind != NoteKind::NotProved);
+        resized.note(format!(
             "the design with the best predicted margin falls short on {keys}, so this one was \
              sized by simulation"
         ));
         let gap = report
             .bound
-            .zip(other.worst_margin())
+            .zip(resized.worst_margin())
             .map(|(bound, margin)| (bound - margin) / (1.0 + margin));
-        let (status, stopped, best_margin_proved) =
-            (Status::Feasible, Some(StopReason::Tightened), Some(false));
         *report = Report {
-            status,
+            status: Status::Feasible,
             objective: report.objective,
             scope: report.scope.take(),
             searched: std::mem::take(&mut report.searched),
             bound: report.bound,
             gap,
-            stopped,
-            best_margin_proved,
-            ..other
+            stopped: Some(StopReason::Tightened),
+            best_margin_proved: Some(false),
+            ..resized
         };
     } else {
         report
@@ -57,7 +57,8 @@ pub fn reconsider(
     Ok(())
 }
 
-/// The cheapest design that passes the simulation, if it is within the budget.
+/// Searches without the budget, and resizes the design until it passes the simulation. It returns
+/// that design's report, if the design passes and is within the budget.
 fn sized_by_simulation(
     optimizer: &mut Optimizer,
     fresh: &Estimator,
@@ -71,7 +72,7 @@ fn sized_by_simulation(
     let mut report = outcome::report(optimizer, unlimited, &outcome, naming);
     let fits = match outcome {
         Outcome::Designed(first) if first.price <= ceiling => {
-            tighten::close_the_loop(optimizer, fresh, first, unlimited, &mut report)?.price
+            tighten::resize_until_met(optimizer, fresh, first, unlimited, &mut report)?.price
                 <= ceiling
         }
         _ => false,

@@ -1,4 +1,4 @@
-//! Enlarging a design until the simulation passes.
+//! Enlarges a design until it passes the simulation. See "Resizing" in `docs/model.md`.
 
 pub mod budget;
 pub mod shortfall;

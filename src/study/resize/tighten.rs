@@ -1,11 +1,11 @@
-//! Requirements that no row can express are met by simulating, asking the rows for more, and
-//! solving again.
+//! The resizing loop. It meets requirements that no analytic constraint can express by simulating
+//! the design, tightening the constraints, and solving again.
 
 use std::collections::HashMap;
 
 use itertools::Itertools;
 
-use super::shortfall::{Demand, Shortfalls, Sizing};
+use super::shortfall::{Correction, Shortfalls, Sizing};
 use crate::design::{self, Purchase};
 use crate::error::Error;
 use crate::estimate::Estimator;
@@ -18,23 +18,26 @@ use crate::study::assemble::describe::{design_notes, total};
 use crate::study::assemble::figures::tidy;
 use crate::study::assemble::notes::cutoff_name;
 use crate::study::assemble::outcome;
-
 use crate::study::results::{Reason, Report, Tightening};
 use crate::study::verify::chosen::Chosen;
 use crate::study::verify::deployments::predict_and_simulate;
 use crate::text::counted;
 
+/// The most times that the problem is solved again.
 const MOST_ROUNDS: usize = 12;
 
-/// A design that passes its own trials and fails the fresh ones is sized again, at most twice.
+/// The last series of trials on which a design is sized. A design that passes its own trials and
+/// fails the fresh ones is sized again, so at most twice.
 const LAST_SERIES: u32 = 2;
-/// Once so many guesses have fallen short, each further one reaches so many times as far. Overshoot
-/// is eased off later.
+/// The number of guesses at the tightening that are taken as they are. Later guesses are stretched,
+/// and any overshoot is eased off afterwards.
 const MODEST_GUESSES: i32 = 2;
-const BOLDNESS: f64 = 3.0;
-/// A step that asks for more than the limits allow is halved, and tried up to so many times.
+/// Each guess after the modest ones is stretched this many times as far as the one before.
+const STRETCH_GROWTH: f64 = 3.0;
+/// The most tries at one tightening. It is halved after each try that finds no design within the
+/// limits.
 const MOST_TRIES: usize = 4;
-/// Two designs that are fewer satellites apart than this have none between them.
+/// Two designs whose prices differ by less than this many satellites have no design between them.
 const NEXT_SIZE: f64 = 1.5;
 
 /// The sizing of a design that failed its trials, and that design's price.
@@ -43,42 +46,52 @@ struct TooLax {
     price: f64,
 }
 
+/// A design, with the sizing that it was solved for.
 #[derive(Clone)]
 struct Attempt {
     designed: Designed,
     sizing: Sizing,
 }
 
+/// The state of the resizing loop.
 struct Resizing<'a, 'o> {
     optimizer: &'o mut Optimizer<'a>,
-    /// It judges the designs, and shares no remembered result with the search.
+    /// The estimator that judges the designs. It shares no cached result with the search.
     fresh: &'o Estimator<'o>,
     settings: Settings,
+    /// The number of times that the problem has been solved again.
     rounds: usize,
+    /// Whether a tightening found no design, though rounds were left.
     is_blocked: bool,
     is_out_of_time: bool,
+    /// The requirements that have fallen short so far.
     reasons: Vec<Reason>,
 }
 
+/// Whether the problem has requirements that only a simulation can check.
 pub fn is_needed(problem: &Problem) -> bool {
     !problem.all_simulated_only().is_empty()
 }
 
-/// Returns the design that it ends with.
-pub fn close_the_loop(
+/// Resizes the design `first` until it passes the simulation, or until the rounds or the time run
+/// out. It puts the final design and its simulation into the report, and returns that design.
+pub fn resize_until_met(
     optimizer: &mut Optimizer,
     fresh: &Estimator,
     first: Designed,
     settings: Settings,
     report: &mut Report,
 ) -> Result<Designed, Error> {
-    let (problem, progress) = (optimizer.estimator().problem, optimizer.progress());
-    let sizing =
-        Sizing { allowed: optimizer.allowed.clone(), paths: own_paths(problem, optimizer.model()) };
+    let problem = optimizer.estimator().problem;
+    let progress = optimizer.progress();
+    let sizing = Sizing {
+        allowed: optimizer.allowed.clone(),
+        paths: required_paths(problem, optimizer.model()),
+    };
     let unresized = Attempt { designed: first.clone(), sizing };
     let mut attempt = unresized.clone();
     let each_round = Settings { share: Some(TUNING.resizing_round), ..settings };
-    let mut search = Resizing {
+    let mut resizing = Resizing {
         optimizer,
         fresh,
         settings: each_round,
@@ -90,39 +103,39 @@ pub fn close_the_loop(
     // Designs are chosen on one series of trials and judged on the next, which had no part in the
     // choice.
     for series in 0.. {
-        let mut has_passed = search.climb(&mut attempt, series)?;
-        has_passed |= search.prefer_start(&mut attempt, has_passed, &unresized, series)?;
+        let mut has_passed = resizing.tighten_until_passing(&mut attempt, series)?;
+        has_passed |= resizing.prefer_start(&mut attempt, has_passed, &unresized, series)?;
         let mut judged = report.clone();
         if attempt.designed.purchases != first.purchases {
             describe_enlarged(&mut judged, problem, &attempt.designed, first.bound, settings);
         }
-        search.chosen(&attempt, series + 1).add_verified(&mut judged, progress)?;
-        if !(judged.is_missed()
-            && has_passed
-            && !search.is_out_of_time
-            && search.rounds < MOST_ROUNDS
-            && series < LAST_SERIES)
-        {
+        resizing.chosen(&attempt, series + 1).add_verified(&mut judged, progress)?;
+        let may_go_on =
+            !resizing.is_out_of_time && resizing.rounds < MOST_ROUNDS && series < LAST_SERIES;
+        if !(judged.is_missed() && has_passed && may_go_on) {
             *report = judged;
             break;
         }
     }
-    if search.is_out_of_time {
+    if resizing.is_out_of_time {
         report.stopped = Some(Stop::by(&progress.cutoff).reason());
     }
-    report.add_notes(report.is_missed().then(|| search.excuse(report.naming)));
+    if report.is_missed() {
+        report.note(resizing.why_still_missed(report.naming));
+    }
     let [before, after] = [&first, &attempt.designed].map(|designed| &designed.purchases);
     let cost = |purchases: &[Purchase]| total(purchases, |purchase| purchase.option.cost(problem));
     report.tightening = Some(Tightening {
-        rounds: search.rounds,
+        rounds: resizing.rounds,
         satellites_added: design::satellites(after) as i64 - design::satellites(before) as i64,
         cost_added: tidy(cost(after) - cost(before)),
-        reasons: search.reasons.into_iter().unique().collect(),
+        reasons: resizing.reasons.into_iter().unique().collect(),
     });
     Ok(attempt.designed)
 }
 
-/// The bound stays that of the rows alone.
+/// Replaces the report's design with a resized one, and drops the notes and the explanation that no
+/// longer hold. The bound stays that of the analytic constraints.
 fn describe_enlarged(
     report: &mut Report,
     problem: &Problem,
@@ -149,46 +162,48 @@ fn describe_enlarged(
     );
 }
 
-fn own_paths(problem: &Problem, model: &Model) -> Vec<u32> {
+/// The number of paths that the service of each check itself requires.
+fn required_paths(problem: &Problem, model: &Model) -> Vec<u32> {
     model.checks.iter().map(|check| problem.services[check.service].paths).collect()
 }
 
-/// The same job with so many paths in each check. A service that needs different numbers becomes
-/// several.
+/// Returns the problem and the model with the given number of paths in each check. A service that
+/// needs different numbers in different checks becomes several services.
 fn with_paths(problem: &Problem, model: &Model, paths: &[u32]) -> (Problem, Model) {
-    let (mut model, mut services, mut known) = (model.clone(), Vec::new(), HashMap::new());
+    let mut model = model.clone();
+    let mut services = Vec::new();
+    let mut known = HashMap::new();
     for (check, &paths) in model.checks.iter_mut().zip(paths) {
         check.service = *known.entry((check.service, paths)).or_insert_with(|| {
             services.push(Service { paths, ..problem.services[check.service].clone() });
             services.len() - 1
         });
     }
-    let mut crowded = problem.clone();
-    crowded.services = services;
-    (crowded, model)
+    let mut changed = problem.clone();
+    changed.services = services;
+    (changed, model)
 }
 
 impl Resizing<'_, '_> {
-    /// Tightens until the simulation passes, then eases off while it still does. False if it never
-    /// passed.
-    fn climb(&mut self, attempt: &mut Attempt, series: u32) -> Result<bool, Error> {
-        let (mut failed, mut guesses) = (None, 0);
-        while let Some(Demand { next, reached, reasons }) = self.demand(attempt, series)? {
+    /// Tightens until the simulation passes, and then eases off for as long as it still passes. It
+    /// returns false if no tighter design was found for one that failed.
+    fn tighten_until_passing(&mut self, attempt: &mut Attempt, series: u32) -> Result<bool, Error> {
+        let mut failed = None;
+        let mut guesses = 0;
+        while let Some(Correction { next, reached, reasons }) = self.correction(attempt, series)? {
             self.reasons.extend(reasons);
             let next = if guesses < MODEST_GUESSES {
                 next
             } else {
-                next.stretched_from(&reached, BOLDNESS.powi(guesses - 1))
+                next.stretched_from(&reached, STRETCH_GROWTH.powi(guesses - 1))
             };
             guesses += 1;
-            let asks_more = next != attempt.sizing;
-            let Some(tighter) =
-                asks_more.then(|| self.solve_towards(&reached, next)).transpose()?.flatten()
-            else {
+            if next == attempt.sizing {
                 return Ok(false);
-            };
-            (failed, *attempt) =
-                (Some(TooLax { sizing: reached, price: attempt.designed.price }), tighter);
+            }
+            let Some(tighter) = self.solve_towards(&reached, next)? else { return Ok(false) };
+            failed = Some(TooLax { sizing: reached, price: attempt.designed.price });
+            *attempt = tighter;
         }
         while let Some(too_lax) = failed {
             failed = self.ease_off(attempt, too_lax, series)?;
@@ -196,8 +211,9 @@ impl Resizing<'_, '_> {
         Ok(true)
     }
 
-    /// Tighter rows may rule out a design to beat that the simulation passes. Takes that design, if
-    /// it does pass and the attempt is no better, and says whether it did.
+    /// Replaces the attempt with the design that the search was given to beat, if that passes the
+    /// simulation and the attempt has failed or costs more. Tightened constraints may have ruled
+    /// that design out. It returns whether the attempt was replaced.
     fn prefer_start(
         &mut self,
         attempt: &mut Attempt,
@@ -211,34 +227,35 @@ impl Resizing<'_, '_> {
         }
         let designed = Designed { purchases, price, ..unresized.designed.clone() };
         let start = Attempt { designed, ..unresized.clone() };
-        let passes = self.demand(&start, series)?.is_none();
+        let passes = self.correction(&start, series)?.is_none();
         if passes {
             *attempt = start;
         }
         Ok(passes)
     }
 
-    /// Tries halfway between a sizing that passed and one that failed. Returns the failure to go on
-    /// from, if any.
+    /// Makes one step of a bisection between the attempt's sizing, which passed, and one that
+    /// failed. It returns the failed sizing for the next step, or `None` when the bisection is
+    /// over.
     fn ease_off(
         &mut self,
         attempt: &mut Attempt,
         too_lax: TooLax,
         series: u32,
     ) -> Result<Option<TooLax>, Error> {
-        let between = Some(attempt.sizing.halfway_to(&too_lax.sizing))
-            .filter(|between| *between != attempt.sizing);
-        let Some(middle) = between.map(|between| self.solve(between)).transpose()?.flatten() else {
+        let between = attempt.sizing.halfway_to(&too_lax.sizing);
+        if between == attempt.sizing {
             return Ok(None);
-        };
+        }
+        let Some(middle) = self.solve(between)? else { return Ok(None) };
         if middle.designed.price >= attempt.designed.price {
-            let apart = design::satellites(&attempt.designed.purchases) as f64
+            let satellites_apart = design::satellites(&attempt.designed.purchases) as f64
                 * (1.0 - too_lax.price / attempt.designed.price);
             attempt.sizing = middle.sizing;
-            return Ok((apart >= NEXT_SIZE).then_some(too_lax));
+            return Ok((satellites_apart >= NEXT_SIZE).then_some(too_lax));
         }
-        if let Some(demand) = self.demand(&middle, series)? {
-            return Ok(Some(TooLax { sizing: demand.reached, price: middle.designed.price }));
+        if let Some(correction) = self.correction(&middle, series)? {
+            return Ok(Some(TooLax { sizing: correction.reached, price: middle.designed.price }));
         }
         if self.is_out_of_time {
             return Ok(None);
@@ -247,6 +264,8 @@ impl Resizing<'_, '_> {
         Ok(Some(too_lax))
     }
 
+    /// Solves for the sizing `next`. If that finds no design, it backs off halfway to `reached` and
+    /// tries again.
     fn solve_towards(
         &mut self,
         reached: &Sizing,
@@ -262,8 +281,8 @@ impl Resizing<'_, '_> {
         Ok(None)
     }
 
-    /// Why the loop ended with a requirement missed.
-    fn excuse(&self, naming: Naming) -> String {
+    /// Says why the loop ended with a requirement missed.
+    fn why_still_missed(&self, naming: Naming) -> String {
         if self.is_out_of_time {
             return format!(
                 "{} ended the resizing before every requirement was met",
@@ -278,18 +297,20 @@ impl Resizing<'_, '_> {
         format!("{} of resizing did not meet every requirement", counted(self.rounds, "round"))
     }
 
+    /// Solves the problem for a sizing, which takes one round. It returns `None` if no design is
+    /// found, or if the rounds or the time have run out.
     fn solve(&mut self, sizing: Sizing) -> Result<Option<Attempt>, Error> {
         if self.rounds == MOST_ROUNDS || self.is_out_of_time {
             return Ok(None);
         }
         self.rounds += 1;
         let problem = self.optimizer.estimator().problem;
-        let outcome = if own_paths(problem, self.optimizer.model()) == sizing.paths {
+        let outcome = if required_paths(problem, self.optimizer.model()) == sizing.paths {
             self.optimizer.allowed = sizing.allowed.clone();
             self.optimizer.solve_quietly(self.settings)?
         } else {
-            let (crowded, model) = with_paths(problem, self.optimizer.model(), &sizing.paths);
-            let estimator = Estimator::in_steps(&crowded, model.schedule.as_ref());
+            let (changed, model) = with_paths(problem, self.optimizer.model(), &sizing.paths);
+            let estimator = Estimator::in_steps(&changed, model.schedule.as_ref());
             let mut optimizer = Optimizer::new(&estimator, model, self.optimizer.progress());
             optimizer.allowed = sizing.allowed.clone();
             optimizer.solve_quietly(self.settings)?
@@ -301,9 +322,9 @@ impl Resizing<'_, '_> {
         })
     }
 
-    /// `None` if the simulation's own figures meet every requirement, or if there was no time to
-    /// simulate.
-    fn demand(&mut self, attempt: &Attempt, series: u32) -> Result<Option<Demand>, Error> {
+    /// Simulates an attempt, and returns the tightening that it calls for. It is `None` if the
+    /// simulated figures meet every requirement, or if there was no time to simulate.
+    fn correction(&mut self, attempt: &Attempt, series: u32) -> Result<Option<Correction>, Error> {
         let chosen = self.chosen(attempt, series);
         let progress = self.optimizer.progress();
         let mut shortfalls = Shortfalls::new(chosen.estimator.problem);
@@ -324,14 +345,17 @@ impl Resizing<'_, '_> {
             shortfalls.add_step(&checked.assessments, &simulation);
             is_flown = !simulation.is_cut_short;
         }
-        let demand =
-            is_flown.then(|| shortfalls.demand(&chosen.model.checks, &attempt.sizing)).flatten();
-        self.is_out_of_time |= !is_flown;
-        Ok(demand)
+        if !is_flown {
+            self.is_out_of_time = true;
+            return Ok(None);
+        }
+        Ok(shortfalls.correction(&chosen.model.checks, &attempt.sizing))
     }
 
+    /// An attempt's design, ready to be checked on one series of trials.
     fn chosen<'c>(&'c self, Attempt { designed, sizing }: &'c Attempt, series: u32) -> Chosen<'c> {
-        let (estimator, model) = (self.fresh, self.optimizer.model());
+        let estimator = self.fresh;
+        let model = self.optimizer.model();
         Chosen {
             estimator,
             model,

@@ -1,149 +1,25 @@
-//! `compare`: the optimum of each orbit class and combination, or given designs side by side.
+//! `compare` by orbit: ranks the best design of each orbit class and of their combinations.
 
 use itertools::Itertools;
 use serde::Serialize;
 
-use crate::design::Design;
+pub use super::optimum::Optimum;
+pub use super::side_by_side::{Labelled, SideBySide, compare_designs};
 use crate::error::{Error, InputError};
-use crate::optimize::{Goal, Objective, Stop, StopReason};
-use crate::problem::CONTINUOUS_STAND_IN;
+use crate::optimize::{Goal, Objective};
 use crate::problem::{Candidate, Problem};
 use crate::setting::Setting;
 use crate::study::assemble::figures::tidy;
-
-use crate::cutoff::Cutoff;
-use crate::study::evaluate::judge_design;
 use crate::study::optimize::optimize;
 use crate::study::options::Options;
-use crate::study::results::{FORMAT, MixEntry, NoteKind, Report, Status};
-use crate::text::trimmed;
+use crate::study::results::{FORMAT, NoteKind, Status};
+use crate::text::{listed, trimmed};
 
-/// Up to so many classes, every combination is solved.
+/// With up to this many classes, every combination of them is solved.
 const EXHAUSTIVE: usize = 4;
+/// About the most classes that are each solved alone. Those that the optimum uses are solved as
+/// well.
 const MOST_CLASSES: usize = 24;
-
-/// The outcome of one search, in brief. Its fields are those of a [`Report`].
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct Optimum {
-    /// What is known about the design.
-    pub status: Status,
-    /// `None` if there is no design.
-    pub satellites: Option<u64>,
-    /// Undiscounted.
-    pub cost: Option<f64>,
-    /// With a plan's reflights.
-    pub expected_cost: Option<f64>,
-    /// The expected cost of a plan with a discount rate, whose objective it is.
-    pub discounted_cost: Option<f64>,
-    /// `None` without vehicles.
-    pub launches: Option<usize>,
-    /// No design does better on the objective.
-    pub bound: Option<f64>,
-    /// Why the design is not proved best, or why none was found.
-    pub stopped: Option<StopReason>,
-    /// The least of any service.
-    pub worst_margin: Option<f64>,
-    /// The least that is predicted for any service.
-    pub worst_availability: Option<f64>,
-    /// The orbits that are used.
-    pub mix: Vec<MixEntry>,
-    /// The services that would be missed with one group fewer.
-    pub binding: Vec<String>,
-    /// The services and limits that make it infeasible.
-    pub ruled_out_by: Vec<String>,
-    /// Whether every service asks for an availability, so that the worst one measures the design.
-    #[serde(skip)]
-    pub(crate) is_judged_by_availability: bool,
-}
-
-impl Optimum {
-    /// Of a search that was never begun, since the cutoff had come.
-    pub(crate) fn unsearched(cutoff: &Cutoff) -> Self {
-        Self {
-            status: Status::Unsolved,
-            satellites: None,
-            cost: None,
-            expected_cost: None,
-            discounted_cost: None,
-            launches: None,
-            bound: None,
-            stopped: Some(Stop::by(cutoff).reason()),
-            worst_margin: None,
-            worst_availability: None,
-            mix: Vec::new(),
-            binding: Vec::new(),
-            ruled_out_by: Vec::new(),
-            is_judged_by_availability: false,
-        }
-    }
-
-    /// Runs a search, unless the job's cutoff has come.
-    pub(crate) fn in_time(
-        options: &Options,
-        search: impl FnOnce() -> Result<Report, Error>,
-    ) -> Result<Self, Error> {
-        if options.cutoff.has_come() {
-            Ok(Self::unsearched(&options.cutoff))
-        } else {
-            Ok(Self::of(&search()?))
-        }
-    }
-
-    pub(crate) fn of(report: &Report) -> Self {
-        let conflicts = report.conflicts.iter().flat_map(|conflict| {
-            conflict.services.iter().map(|service| &service.name).chain(&conflict.limits)
-        });
-        Self {
-            status: report.status,
-            satellites: report.satellites,
-            cost: report.cost,
-            expected_cost: report.expected_cost,
-            discounted_cost: report.discounted_cost,
-            launches: (!report.launches.is_empty()).then_some(report.launches.len()),
-            bound: report.bound,
-            stopped: report.stopped,
-            worst_margin: report.worst_margin(),
-            worst_availability: report
-                .services
-                .iter()
-                .map(|service| service.predicted.availability)
-                .filter(|availability| !availability.is_nan())
-                .min_by(f64::total_cmp),
-            mix: report.mix.clone(),
-            binding: report
-                .services
-                .iter()
-                .filter(|service| service.binding == Some(true))
-                .map(|service| service.name.clone())
-                .collect(),
-            ruled_out_by: conflicts.unique().cloned().collect(),
-            is_judged_by_availability: report.services.iter().all(|each| each.required > 0.0),
-        }
-    }
-
-    /// The objective's value.
-    pub(crate) fn value(&self, goal: Goal) -> Option<f64> {
-        match goal {
-            Goal::Least(Objective::Satellites) => self.satellites.map(|count| count as f64),
-            Goal::Least(Objective::Launches) => {
-                self.satellites.map(|_| self.launches.unwrap_or(0) as f64)
-            }
-            Goal::Least(Objective::Cost) => self.discounted_cost.or(self.expected_cost),
-            // A service that must never be out has no margin, so it is held against a tiny outage
-            // instead.
-            Goal::Margin => self.worst_margin.or(self
-                .worst_availability
-                .map(|worst| (1.0 - worst).ln() / CONTINUOUS_STAND_IN.ln() - 1.0)),
-        }
-    }
-
-    /// Lower is better, and no design is worst.
-    fn badness(&self, goal: Goal) -> f64 {
-        self.value(goal)
-            .map_or(f64::INFINITY, |value| if goal == Goal::Margin { -value } else { value })
-    }
-}
 
 /// What the options of a ranking differ in.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -153,7 +29,10 @@ pub enum Compared {
     Vehicle,
 }
 
-/// Orbit classes or vehicles, alone and together.
+/// Orbit classes or vehicles, alone and together, ranked by the best design that each option gives.
+///
+/// The classes are the problem's `[[orbit]]` entries. If there is only one entry, they are its
+/// candidates, or its altitudes if it has many candidates.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Ranking {
@@ -161,105 +40,60 @@ pub struct Ranking {
     pub(crate) title: Option<String>,
     pub(crate) objective: Goal,
     pub(crate) by: Compared,
-    /// What was searched.
+    /// The designs that were searched with everything on offer, in words.
     pub scope: String,
+    /// The items of `scope` one by one, for a page to list.
     #[serde(skip)]
     pub(crate) searched: Vec<String>,
-    /// The best class or vehicle on its own, which savings are counted from.
+    /// The name of the best class or vehicle on its own, from which savings are counted. It is
+    /// `None` if none has a design on its own.
     pub baseline: Option<String>,
-    /// The best first.
+    /// The options, with the best first.
     pub options: Vec<Ranked>,
-    /// What the user should know, beyond the figures.
+    /// Remarks and warnings that go with the figures.
     pub notes: Vec<String>,
 }
 
 impl Ranking {
-    /// Whether the search over all the orbits at once was proved, so that nothing beats the first
-    /// option.
+    /// Whether the search with everything on offer was proved optimal, so that nothing beats the
+    /// first option.
     pub(crate) fn is_proved(&self) -> bool {
-        let whole = self.options.iter().max_by_key(|each| each.offered().len());
+        let whole = self.options.iter().max_by_key(|option| option.offered().len());
         whole.is_some_and(|whole| whole.optimum.status == Status::Optimal)
     }
 }
 
-/// The best design with only some orbit classes or vehicles on offer.
+/// One option of a [`Ranking`]: the best design with only some orbit classes or vehicles on offer.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Ranked {
-    /// The classes; all of them, where vehicles are compared.
+    /// The names of the orbit classes on offer. If vehicles are compared, it has all the classes.
     pub orbits: Vec<String>,
-    /// The vehicles, only where they are compared.
+    /// The names of the vehicles on offer. The list is empty unless vehicles are compared.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub vehicles: Vec<String>,
-    /// Against the baseline, in the objective's unit; negative where it costs more.
+    /// What this option saves against the baseline, in the objective's unit. It is negative if the
+    /// option costs more. Under a budget, it is the gain in the worst margin.
     pub saving: Option<f64>,
-    /// The design.
+    /// The outcome of the search for this option.
     #[serde(flatten)]
     pub optimum: Optimum,
 }
 
 impl Ranked {
-    /// The classes or vehicles that tell it from the other options.
+    /// The names of the classes or vehicles that set this option apart from the others.
     pub(crate) fn offered(&self) -> &[String] {
         if self.vehicles.is_empty() { &self.orbits } else { &self.vehicles }
     }
-}
-
-/// Given designs, judged on one problem.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct SideBySide {
-    pub(crate) format: u32,
-    pub(crate) title: Option<String>,
-    /// In the order given.
-    pub designs: Vec<Labelled>,
-    /// What the user should know, beyond the figures.
-    pub notes: Vec<String>,
-}
-
-/// One of the designs that are compared.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct Labelled {
-    /// The name that it was given.
-    pub name: String,
-    /// How well it serves.
-    #[serde(flatten)]
-    pub report: Report,
-}
-
-/// Judges designs side by side. They are simulated unless the options say not to.
-///
-/// ```
-/// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
-/// let designs = [9, 18].map(|count| (format!("{count} polar"), orbitmix::Design::from_mix([("polar", count)])));
-/// let both = orbitmix::compare_designs(&problem, &designs, &orbitmix::Options::default())?;
-/// assert_eq!(both.designs[0].report.services[0].verdict, orbitmix::Verdict::Missed);
-/// # Ok::<(), orbitmix::Error>(())
-/// ```
-pub fn compare_designs(
-    problem: &Problem,
-    designs: &[(String, Design)],
-    options: &Options,
-) -> Result<SideBySide, Error> {
-    if designs.is_empty() {
-        return Err(InputError::new("there are no designs to compare", "give at least one").into());
-    }
-    let options = &options.job_started();
-    let judge = |(name, design): &(String, Design)| match judge_design(problem, design, options)? {
-        report if report.is_predicted() => Ok(Labelled { name: name.clone(), report }),
-        _ => Err(options.progress().why_cut_short()),
-    };
-    let designs: Vec<Labelled> = designs.iter().map(judge).collect::<Result<_, Error>>()?;
-    let notes = designs.iter().flat_map(|design| &design.report.notes).unique().cloned().collect();
-    Ok(SideBySide { format: FORMAT, title: problem.title.clone(), designs, notes })
 }
 
 fn entries_on_offer(problem: &Problem) -> usize {
     problem.entries.iter().filter(|entry| entry.is_on_offer()).count()
 }
 
-/// Entries are the classes. A lone entry is split by altitude, or failing that into its candidates.
+/// Returns a function that names a candidate's class. The classes are the `[[orbit]]` entries. If
+/// there is only one entry, they are its candidates, or its altitudes if it has more than
+/// [`MOST_CLASSES`] candidates.
 fn class_of(problem: &Problem) -> impl Fn(&Candidate) -> String {
     let offered = problem
         .candidates
@@ -267,7 +101,8 @@ fn class_of(problem: &Problem) -> impl Fn(&Candidate) -> String {
         .filter(|candidate| problem.entries[candidate.entry].is_on_offer());
     let has_altitudes =
         !offered.clone().map(|candidate| candidate.perigee_km.to_bits()).all_equal();
-    let (entries, candidates) = (entries_on_offer(problem), offered.count());
+    let entries = entries_on_offer(problem);
+    let candidates = offered.count();
     move |candidate| {
         let entry = &problem.entries[candidate.entry].name;
         match entries {
@@ -280,7 +115,8 @@ fn class_of(problem: &Problem) -> impl Fn(&Candidate) -> String {
     }
 }
 
-/// Finds the best design for each orbit class alone, and for their combinations. None is simulated.
+/// Finds the best design for each orbit class alone, and for combinations of classes. See
+/// [`Ranking`] for what the classes are. The designs are not simulated.
 ///
 /// ```
 /// let problem = orbitmix::Problem::load("problems/worldwide.toml")?;
@@ -300,14 +136,15 @@ pub fn compare_orbits(problem: &Problem, options: &Options) -> Result<Ranking, E
     let classes: Vec<String> =
         problem.candidates.iter().filter(is_optional).map(&class_of).unique().collect();
     if classes.len() < 2 {
-        let [mix, design] = [Setting::Mix, Setting::Design].map(|each| options.naming.of(each));
+        let [mix, design] =
+            [Setting::Mix, Setting::Design].map(|setting| options.naming.of(setting));
         let cause = "there are fewer than two orbit classes to choose between";
         let fix = format!("offer more orbits, or give designs with {mix} or {design}");
         return Err(InputError::new(cause, fix).into());
     }
     let options = &options.for_ranking()?;
     let progress = options.progress();
-    // The whole is the hardest, and counts as much as all its parts.
+    // The search with every class on offer is the hardest, so it gets half of the time limit.
     let whole = optimize(problem, &options.for_part(3, 3))?;
     let objective = whole.objective.unwrap_or(Goal::Least(Objective::Cost));
     let mut notes = whole.notes_where(|note| note.kind != NoteKind::Conflict);
@@ -349,44 +186,48 @@ pub fn compare_orbits(problem: &Problem, options: &Options) -> Result<Ranking, E
     })
 }
 
-/// Sorts the options, and counts their savings from the best class on its own. Returns that class.
+/// Sorts the options with the best first, and counts their savings from the best class or vehicle
+/// on its own. It returns the name of that baseline.
 pub(super) fn rank(ranked: &mut [Ranked], goal: Goal) -> Option<String> {
-    let badness = |each: &Ranked| each.optimum.badness(goal);
-    let cost = |each: &Ranked| each.optimum.cost.unwrap_or(f64::INFINITY);
+    let badness = |option: &Ranked| option.optimum.badness(goal);
+    let cost = |option: &Ranked| option.optimum.cost.unwrap_or(f64::INFINITY);
     let order = |a: &Ranked, b: &Ranked| {
         badness(a)
             .total_cmp(&badness(b))
             .then(cost(a).total_cmp(&cost(b)))
             .then(a.offered().len().cmp(&b.offered().len()))
     };
-    // A search that was cut short may have missed a design that one with fewer orbits found.
+    // A search that was cut short may have missed a design that was found with less on offer.
     for index in 0..ranked.len() {
-        let own = &ranked[index];
+        let current = &ranked[index];
         let parts = ranked
             .iter()
-            .filter(|part| part.offered().iter().all(|name| own.offered().contains(name)));
+            .filter(|part| part.offered().iter().all(|name| current.offered().contains(name)));
         if let Some(best) =
-            parts.min_by(|a, b| order(a, b)).filter(|best| badness(best) < badness(own))
+            parts.min_by(|a, b| order(a, b)).filter(|best| badness(best) < badness(current))
         {
             ranked[index].optimum = Optimum {
                 status: Status::Feasible,
-                bound: own.optimum.bound,
-                stopped: own.optimum.stopped,
+                bound: current.optimum.bound,
+                stopped: current.optimum.stopped,
                 ..best.optimum.clone()
             };
         }
     }
     ranked.sort_by(order);
-    let baseline =
-        ranked.iter().find(|each| each.offered().len() == 1 && badness(each).is_finite())?.clone();
-    for each in ranked {
-        each.saving =
-            Some(badness(&baseline) - badness(each)).filter(|saving| saving.is_finite()).map(tidy);
+    let baseline = ranked
+        .iter()
+        .find(|option| option.offered().len() == 1 && badness(option).is_finite())?
+        .clone();
+    for option in ranked {
+        option.saving = Some(badness(&baseline) - badness(option))
+            .filter(|saving| saving.is_finite())
+            .map(tidy);
     }
     Some(baseline.offered().concat())
 }
 
-/// The problem with only some candidates to buy. Whatever flies already stays.
+/// Returns the problem with only some candidates on offer. Satellites that fly already stay.
 fn offering(problem: &Problem, is_offered: impl Fn(&Candidate) -> bool) -> Problem {
     let mut part = problem.clone();
     part.candidates.retain(|candidate| {
@@ -398,7 +239,8 @@ fn offering(problem: &Problem, is_offered: impl Fn(&Candidate) -> bool) -> Probl
     part
 }
 
-/// The proper subsets that are worth solving.
+/// The proper subsets of the classes that are worth solving: classes alone, and combinations. If
+/// there are more than [`EXHAUSTIVE`] classes, only those that the optimum has `used` are combined.
 fn subsets(classes: &[String], used: &[String]) -> Vec<Vec<String>> {
     let core = if classes.len() <= EXHAUSTIVE { classes } else { used };
     let combinations =
@@ -411,20 +253,21 @@ fn subsets(classes: &[String], used: &[String]) -> Vec<Vec<String>> {
     alone.chain(combinations).filter(|subset| subset.len() < classes.len()).unique().collect()
 }
 
-/// What the options leave out of so many classes, and the classes that they all have.
+/// The notes on which combinations of the classes were tried, and on the `forced` classes that
+/// every option has.
 fn notes_on_options(classes: usize, forced: Vec<String>) -> Vec<String> {
     let mut notes = Vec::new();
     if classes > EXHAUSTIVE {
         notes.push(format!(
-            "of {classes} classes, these are each alone (at most {MOST_CLASSES}), the combinations of \
-             those that the optimum uses, and all"
+            "of {classes} classes, these are each alone (at most {MOST_CLASSES}), the combinations \
+             of those that the optimum uses, and all"
         ));
     }
 
     if !forced.is_empty() {
         notes.push(format!(
             "every option also has {}, which a count or min requires",
-            crate::text::listed(forced, 9)
+            listed(forced, 9)
         ));
     }
     notes

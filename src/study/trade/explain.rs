@@ -1,4 +1,5 @@
-//! What shapes the optimum. A MIP has no true duals, so each figure comes from solving again.
+//! Prices each service and each unused orbit. An integer program has no true dual values, so each
+//! figure comes from solving again.
 
 use itertools::Itertools;
 
@@ -11,15 +12,16 @@ use crate::setting::Setting;
 use crate::study::assemble::figures::tidy;
 use crate::study::results::{Explanation, Report, ServicePrice, UnusedOrbit};
 
-/// Only so many of the tightest services, and of the unused orbits, are explained.
+/// The most services, and the most unused orbits, that are explained.
 const MOST_EXPLAINED: usize = 30;
 
-/// A satellite must keep some cost, or there would be no end to adding it.
+/// The largest rebate on a satellite, as a share of its cost. A satellite must keep some cost, or a
+/// search could add any number of them.
 const LARGEST_REBATE: f64 = 0.999;
-/// Dinkelbach's method usually ends in three or four.
+/// The most rounds of Dinkelbach's method, which usually ends in three or four.
 const MOST_ROUNDS: usize = 10;
 
-/// Adds the explanation to the report.
+/// Adds the explanation of the design `best` to the report. It is an error under a budget.
 pub fn explain(
     optimizer: &mut Optimizer,
     best: &Designed,
@@ -74,9 +76,10 @@ pub fn explain(
     Ok(())
 }
 
-/// In the problem's order.
+/// The indices of the [`MOST_EXPLAINED`] services with the least margin, in the problem's order.
 fn tightest_services(optimizer: &Optimizer, best: &Designed) -> Vec<usize> {
-    let (estimator, groups) = (optimizer.estimator(), GroupCopies::of(&best.purchases));
+    let estimator = optimizer.estimator();
+    let groups = GroupCopies::of(&best.purchases);
     let margin = |service: usize| {
         let allowance = Allowance { outage: optimizer.allowed[service], stretch: 1.0 };
         let slacks = estimator.slacks(
@@ -94,6 +97,7 @@ fn tightest_services(optimizer: &Optimizer, best: &Designed) -> Vec<usize> {
     ranked.take(MOST_EXPLAINED).map(|(service, _)| service).sorted().collect()
 }
 
+/// The number of satellites that a design has in the orbits of one entry.
 fn satellites_in(problem: &Problem, purchases: &[Purchase], entry: usize) -> u64 {
     design::satellites(
         &purchases
@@ -104,7 +108,7 @@ fn satellites_in(problem: &Problem, purchases: &[Purchase], entry: usize) -> u64
     )
 }
 
-/// The design if there is one, and whether the answer is proved.
+/// Solves again, and returns the design if there is one, and whether the answer is proved.
 fn solve(optimizer: &mut Optimizer, settings: Settings) -> Result<(Option<Designed>, bool), Error> {
     Ok(match optimizer.solve_quietly(settings)? {
         Outcome::Designed(designed) => (Some(designed.clone()), designed.stop.is_none()),
@@ -112,6 +116,7 @@ fn solve(optimizer: &mut Optimizer, settings: Settings) -> Result<(Option<Design
     })
 }
 
+/// Prices a service by solving twice: with a tenth of its allowed outage, and without it.
 fn price_service(
     problem: &Problem,
     optimizer: &mut Optimizer,
@@ -137,8 +142,12 @@ fn price_service(
     })
 }
 
-/// Dinkelbach's method: a design that uses the entry breaks even at some rebate; solving at that
-/// rebate either finds one that breaks even sooner, or shows that none does.
+/// Finds the least rebate on each satellite at which an unused entry enters the design, by
+/// Dinkelbach's method for minimising a ratio.
+///
+/// A design with n satellites of the entry breaks even at a rebate of (its price − the best price)
+/// / n. Solving at that rebate either finds a design that breaks even at a smaller one, or shows
+/// that none does.
 fn price_entry(
     problem: &Problem,
     optimizer: &mut Optimizer,
@@ -146,11 +155,15 @@ fn price_entry(
     best: &Designed,
     settings: Settings,
 ) -> Result<UnusedOrbit, Error> {
-    // No rebate may make any of its candidates free.
-    let own = problem.candidates.iter().filter(|each| each.entry == entry && problem.offers(each));
-    let cost = own.map(|each| each.spacecraft.cost).reduce(f64::min).unwrap_or(0.0);
-    let (mut rebate, mut cheaper_by, mut proved) =
-        (cost * LARGEST_REBATE, None, best.stop.is_none());
+    // No rebate may make any of the entry's candidates free, so the cheapest sets the limit.
+    let offered = problem
+        .candidates
+        .iter()
+        .filter(|candidate| candidate.entry == entry && problem.offers(candidate));
+    let cost = offered.map(|candidate| candidate.spacecraft.cost).reduce(f64::min).unwrap_or(0.0);
+    let mut rebate = cost * LARGEST_REBATE;
+    let mut cheaper_by = None;
+    let mut proved = best.stop.is_none();
     for round in 1..=MOST_ROUNDS {
         optimizer.favoured = Some(Favoured { entry, rebate });
         let (found, is_proved) = solve(optimizer, settings)?;
@@ -162,7 +175,8 @@ fn price_entry(
         if break_even >= rebate - 1e-9 * cost {
             break;
         }
-        (rebate, cheaper_by) = (break_even, Some((break_even / cost * 1e9).round() * cost / 1e9));
+        rebate = break_even;
+        cheaper_by = Some((break_even / cost * 1e9).round() * cost / 1e9);
     }
     optimizer.favoured = None;
     Ok(UnusedOrbit { orbit: problem.entries[entry].name.clone(), cost, cheaper_by, proved })

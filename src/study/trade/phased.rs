@@ -1,7 +1,7 @@
-//! A short search for one Walker shell that beats a design at random, in the same orbits.
+//! A short search for one Walker shell that beats a design placed at random, in the same orbits.
 //!
-//! It is the optimiser's own search of single shells, in a few orbits and with little work, so it
-//! proves nothing of the shells that it does not find.
+//! It is the optimiser's own search of single shells, run in a few orbits and with little work. It
+//! therefore proves nothing about the shells that it does not find.
 
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -20,28 +20,32 @@ use crate::study::resize::shortfall::Shortfalls;
 use crate::study::results::{PhasedAlternative, Report};
 use crate::text::{counted, money};
 
-/// The orbits in which single satellites do best at a few hard places are tried, and no others.
+/// The most orbits that are tried. They are those in which single satellites do best for their
+/// price at a few hard places.
 const MOST_CANDIDATES: usize = 4;
+/// The number of hard places at which the orbits are ranked.
 const RANKING_PLACES: usize = 8;
+/// The most satellites in a shell that is tried.
 const LARGEST_SHELL: u32 = 1000;
 
-/// Where only a simulation can tell, so many shells get a short one. After each that fails, the
-/// next must be so many times as large.
+/// The most shells that get a short simulation, if some requirement needs one.
 const MOST_SIMULATED: usize = 8;
+/// The most trials in the short simulation of a shell.
 const TRIALS: usize = 64;
+/// After a shell fails its simulation, the next must be this many times as large.
 const SIZE_GROWTH: f64 = 1.15;
 
-/// Adds the alternative and its note to the report of a design, if that is placed at random and one
-/// is found.
+/// Adds a phased alternative and its note to the report, if the design has satellites at random and
+/// a better shell is found.
 pub fn add_phased_alternative(
     report: &mut Report,
     problem: &Problem,
     objective: Objective,
     progress: &Progress,
 ) -> Result<(), Error> {
-    let is_random = |each: &Purchase| {
-        problem.placement_of(each.option.candidate) == Placement::AtRandom
-            && each.option.formations()[0].phasing == Phasing::Random
+    let is_random = |purchase: &Purchase| {
+        problem.placement_of(purchase.option.candidate) == Placement::AtRandom
+            && purchase.option.formations()[0].phasing == Phasing::Random
     };
     if !report.purchases.iter().any(is_random) || progress.cutoff.has_come() {
         return Ok(());
@@ -54,7 +58,7 @@ pub fn add_phased_alternative(
     let saved = to_beat - price(&phased, &purchases, objective);
     let alternative = PhasedAlternative {
         satellites: design::satellites(&purchases),
-        cost: total(&purchases, |each| each.option.cost(&phased)),
+        cost: total(&purchases, |purchase| purchase.option.cost(&phased)),
         mix: mix(&phased, &purchases),
     };
     let name = &phased.entry_of(purchases[0].option.candidate).name;
@@ -65,6 +69,8 @@ pub fn add_phased_alternative(
     Ok(())
 }
 
+/// Looks for a shell that costs less than `to_beat` and meets every requirement. `phased` is the
+/// problem from [`with_walker_searches`].
 fn search(
     report: &Report,
     phased: &Problem,
@@ -85,8 +91,8 @@ fn search(
         .meter
         .before(&progress.cutoff, || promising(&estimator, &model, &hardest))
         .unwrap_or_default();
-    let candidates = rated.iter().map(|each| each.0).collect_vec();
-    let mut smallest = rated.iter().map(|each| each.1 as u32).min().unwrap_or(1);
+    let candidates = rated.iter().map(|&(candidate, _)| candidate).collect_vec();
+    let mut smallest = rated.iter().map(|&(_, fewest)| fewest as u32).min().unwrap_or(1);
     // Where launches cost most, a shell can be cheaper with more satellites than the design has.
     let largest = (2 * design::satellites(&report.purchases)).min(LARGEST_SHELL.into()) as u32;
 
@@ -104,6 +110,8 @@ fn search(
     Ok(None)
 }
 
+/// The note that says what the alternative saves, and how to change `entry` so that a search tries
+/// such designs.
 fn advice(
     alternative: &PhasedAlternative,
     entry: &Entry,
@@ -141,13 +149,16 @@ fn advice(
     )
 }
 
+/// A design's value on the objective.
 fn price(problem: &Problem, purchases: &[Purchase], objective: Objective) -> f64 {
-    total(purchases, |each| Column::of(problem, each.option.clone()).price(objective))
+    total(purchases, |purchase| Column::of(problem, purchase.option.clone()).price(objective))
 }
 
-/// The problem with a Walker search in place of each entry that is placed at random.
+/// Returns the problem with a Walker search in place of each entry that is placed at random, and
+/// with the other entries closed. It is `None` if one of those others must have satellites.
 fn with_walker_searches(problem: &Problem) -> Option<Problem> {
-    let (mut phased, mut left_behind) = (problem.clone(), Vec::new());
+    let mut phased = problem.clone();
+    let mut left_behind = Vec::new();
     for entry in phased.entries.iter_mut().filter(|entry| entry.is_on_offer()) {
         let is_searched = matches!(entry.grouping, Grouping::Search(_));
         if is_searched
@@ -157,7 +168,10 @@ fn with_walker_searches(problem: &Problem) -> Option<Problem> {
             || entry.formation().phasing != Phasing::Random
         {
             // One shell cannot stand in for satellites that another entry must have.
-            (entry.bounds().0 == 0).then(|| entry.close())?;
+            if entry.bounds().0 > 0 {
+                return None;
+            }
+            entry.close();
             continue;
         }
         left_behind.extend(entry.split_off_flying());
@@ -169,15 +183,21 @@ fn with_walker_searches(problem: &Problem) -> Option<Problem> {
     Some(phased)
 }
 
-/// The best candidates, each with the fewest satellites whose time in view could add up to what
-/// some places need.
+/// Returns the candidates that look cheapest. Each comes with the fewest satellites whose time in
+/// view could add up to the availability that `places` lack.
 fn promising(estimator: &Estimator, model: &Model, places: &[Target]) -> Vec<(usize, f64)> {
     let problem = estimator.problem;
     let is_required = |entry: usize| {
-        problem.entries.iter().positions(|each| each.bounds().0 > 0).all(|other| other == entry)
+        problem
+            .entries
+            .iter()
+            .positions(|other_entry| other_entry.bounds().0 > 0)
+            .all(|other| other == entry)
     };
-    let offered =
-        problem.candidates.iter().positions(|each| problem.offers(each) && is_required(each.entry));
+    let offered = problem
+        .candidates
+        .iter()
+        .positions(|candidate| problem.offers(candidate) && is_required(candidate.entry));
     let needed = |candidate: usize, &target: &Target| {
         let service = &problem.services[target.service];
         let mut viewpoint = estimator.viewpoint(target, Aspect::Served);
@@ -196,15 +216,17 @@ fn promising(estimator: &Estimator, model: &Model, places: &[Target]) -> Vec<(us
     let price = |&(candidate, fewest): &(usize, f64)| {
         fewest * model.least_price_per_satellite(problem, candidate, model.objective)
     };
-    let useful = rated.into_iter().filter(|each| price(each).is_finite());
+    let useful = rated.into_iter().filter(|rating| price(rating).is_finite());
     useful.k_smallest_by(MOST_CANDIDATES, |a, b| price(a).total_cmp(&price(b))).collect()
 }
 
-/// Whether a short simulation shows no shortfall in the requirements that only it can check.
+/// Whether a short simulation shows no shortfall in the requirements that only a simulation can
+/// check.
 fn passes_trials(estimator: &Estimator, shell: &[Purchase], progress: &Progress) -> bool {
-    let (problem, at_s) = (estimator.problem, estimator.problem.mission_end_s());
+    let problem = estimator.problem;
+    let at_s = estimator.problem.mission_end_s();
     let Some(assessments) = assess_all(estimator, shell, at_s, progress) else { return false };
-    let targets = assessments.iter().map(|each| each.target).collect_vec();
+    let targets = assessments.iter().map(|assessment| assessment.target).collect_vec();
     let mut simulation = Simulation::new(&estimator.in_orbit, shell, &targets, at_s, 0)
         .until(progress.cutoff.clone());
     let trials = affordable_trials(simulation.work(), DEFAULT_WORK / MOST_SIMULATED as f64, TRIALS)

@@ -1,10 +1,11 @@
-//! `sweep`: one parameter varied, with the optimum or p at each value.
+//! `sweep`: varies one parameter, and finds the optimum or p at each value.
 
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::compare::Optimum;
-use super::variation::{Parameter, Variation};
+use super::optimum::Optimum;
+use super::parameter::Parameter;
+use super::variation::Variation;
 use crate::error::Error;
 use crate::optimize::Goal;
 use crate::problem::Problem;
@@ -12,64 +13,73 @@ use crate::progress::Progress;
 use crate::study::assemble::notes::cutoff_name;
 use crate::study::optimize::optimize;
 use crate::study::options::Options;
-use crate::study::results::{FORMAT, NoteKind};
+use crate::study::results::{FORMAT, NoteKind, Report};
 use crate::study::visibility::{self, Visibility};
 use crate::text::listed;
 
-/// The outcome at each value of one parameter.
+/// The outcome at each value of one parameter. It is the result of [`sweep`].
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Sweep {
     pub(crate) format: u32,
     pub(crate) title: Option<String>,
-    /// With its unit.
+    /// The parameter's key, which ends in its unit.
     pub(crate) parameter: String,
     pub(crate) objective: Option<Goal>,
-    /// What was searched at the first value; `None` where only p is given.
+    /// The designs that were searched at the first value, in words. It is `None` if no search was
+    /// run, as when only p is asked for.
     pub scope: Option<String>,
+    /// The items of `scope` one by one, for a page to list.
     #[serde(skip)]
     pub(crate) searched: Vec<String>,
-    /// One for each value.
+    /// The outcome at each value, in the order in which the values were given.
     pub points: Vec<SweepPoint>,
-    /// What the user should know, beyond the figures.
+    /// Remarks and warnings that go with the figures.
     pub notes: Vec<String>,
     #[serde(skip)]
     pub(crate) varied: Parameter,
 }
 
-/// The outcome at one value.
+/// The outcome of a sweep at one value.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct SweepPoint {
-    /// In the [`Parameter`]'s unit.
+    /// The parameter's value, in the unit that [`Parameter`] gives for it.
     pub value: f64,
-    /// `None` where only p is given.
+    /// The outcome of the search at this value. It is `None` if only p is asked for.
     #[serde(flatten)]
     pub optimum: Option<Optimum>,
-    /// Empty unless only p is given.
+    /// The rows of [`visibility`](crate::visibility) at this value. The list is empty unless
+    /// [`Variation::visibility`] is set.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub visibility: Vec<Visibility>,
 }
 
-/// Varies one parameter, and finds the best design or p at each value. The time limit is for all of
-/// them together.
+/// Varies one parameter, and finds the best design or p at each value. The time limit is for all
+/// the values together.
 ///
 /// ```
 /// let problem = orbitmix::Problem::load("problems/maine-london.toml")?;
 /// let nines = orbitmix::Variation::new(orbitmix::Parameter::Availability, [0.9, 0.99, 0.999]);
 /// let sweep = orbitmix::sweep(&problem, &nines, &orbitmix::Options::default())?;
-/// let counts: Vec<_> = sweep.points.iter().filter_map(|point| point.optimum.as_ref()?.satellites).collect();
+/// let optima = sweep.points.iter().filter_map(|point| point.optimum.as_ref());
+/// let counts: Vec<_> = optima.filter_map(|optimum| optimum.satellites).collect();
 /// assert_eq!(counts, [9, 18, 27]);
 /// # Ok::<(), orbitmix::Error>(())
 /// ```
 pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Result<Sweep, Error> {
     variation.check(problem, options)?;
     let options = &options.started();
-    let (progress, mut objective, mut notes) = (options.progress(), None, problem.notes.clone());
+    let progress = options.progress();
+    let mut objective = None;
+    let mut notes = problem.notes.clone();
     notes.extend(variation.notes(problem));
     progress.begin("sweeping", variation.values.len() as u64);
-    let (mut points, mut searched) = (Vec::new(), Vec::new());
-    let (mut unreached, mut unswept, mut own_notes) = (Vec::new(), Vec::new(), Vec::new());
+    let mut points = Vec::new();
+    let mut searched = Vec::new();
+    let mut unreached = Vec::new();
+    let mut unswept = Vec::new();
+    let mut notes_at_values = Vec::new();
     for (parts_left, &value) in (1..=variation.values.len()).rev().zip(&variation.values) {
         let shown = variation.parameter.show(value);
         if options.cutoff.has_come() {
@@ -88,28 +98,23 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
             }
             points.push(SweepPoint { value, optimum: None, visibility });
         } else {
-            let budget =
-                (variation.parameter == Parameter::Budget).then_some(value).or(options.budget);
-            let own_options = options.for_part(variation.values.len(), parts_left);
-            let report = optimize(&varied, &Options { budget, ..own_options })?;
+            let report = optimize(&varied, &options_at(variation, value, options, parts_left))?;
             if objective.is_none() {
-                (objective, searched) = (report.objective, report.searched.clone());
+                objective = report.objective;
+                searched = report.searched.clone();
             }
             notes.extend(report.notes_where(|note| note.kind == NoteKind::Remark));
-            let own = report
+            let texts = report
                 .notes_where(|note| matches!(note.kind, NoteKind::AtLimit | NoteKind::NotFound));
-            own_notes.extend(own.into_iter().map(|text| (text, shown.clone())));
-            let mut optimum = Optimum::of(&report);
+            notes_at_values.extend(texts.into_iter().map(|text| (text, shown.clone())));
             let beyond_reach = beyond_reach(&varied);
-            if !optimum.ruled_out_by.is_empty() && !beyond_reach.is_empty() {
-                optimum.ruled_out_by.insert(0, "the vehicles' reach".into());
-            }
+            let optimum = optimum_of(&report, &beyond_reach);
             unreached.extend(beyond_reach.into_iter().map(|name| format!("{name} at {shown}")));
             points.push(SweepPoint { value, optimum: Some(optimum), visibility: Vec::new() });
         }
         progress.advance(1);
     }
-    notes.extend(by_values(own_notes));
+    notes.extend(by_values(notes_at_values));
     notes.extend(unsearched_notes(variation, options, &unswept, &unreached));
     Ok(Sweep {
         format: FORMAT,
@@ -124,7 +129,25 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
     })
 }
 
-/// Names the values that the cutoff came before, and the orbits that no vehicle reaches at some.
+/// The options for the search at one value, with `parts_left` searches still to run.
+fn options_at(variation: &Variation, value: f64, options: &Options, parts_left: usize) -> Options {
+    let budget =
+        if variation.parameter == Parameter::Budget { Some(value) } else { options.budget };
+    Options { budget, ..options.for_part(variation.values.len(), parts_left) }
+}
+
+/// The outcome of one search. If it is infeasible and some entries are `beyond_reach` of every
+/// vehicle, that is named as the first cause.
+fn optimum_of(report: &Report, beyond_reach: &[&str]) -> Optimum {
+    let mut optimum = Optimum::of(report);
+    if !optimum.ruled_out_by.is_empty() && !beyond_reach.is_empty() {
+        optimum.ruled_out_by.insert(0, "the vehicles' reach".into());
+    }
+    optimum
+}
+
+/// Returns notes that name the values which the cutoff came before, and the orbits that no vehicle
+/// reaches at some values.
 fn unsearched_notes(
     variation: &Variation,
     options: &Options,
@@ -142,7 +165,7 @@ fn unsearched_notes(
     notes
 }
 
-/// The table of p. It has no rows if the time limit comes first.
+/// Returns the rows of p, or no rows if the time limit comes first.
 fn visibility_in_time(problem: &Problem, options: &Options) -> Result<Vec<Visibility>, Error> {
     match visibility::tabulate(problem, &Progress::hidden().until(options.cutoff.clone())) {
         Err(Error::OutOfTime) => Ok(Vec::new()),
@@ -150,11 +173,12 @@ fn visibility_in_time(problem: &Problem, options: &Options) -> Result<Vec<Visibi
     }
 }
 
-/// The entries on offer to which no vehicle goes.
+/// The names of the entries on offer that no vehicle can launch to. There are none in a problem
+/// without vehicles.
 fn beyond_reach(problem: &Problem) -> Vec<&str> {
     let is_reached = |index: usize| {
-        let mut own = problem.candidates.iter().filter(|candidate| candidate.entry == index);
-        own.any(|candidate| {
+        let mut candidates = problem.candidates.iter().filter(|candidate| candidate.entry == index);
+        candidates.any(|candidate| {
             problem.vehicles.iter().any(|vehicle| problem.launch_load(vehicle, candidate).is_ok())
         })
     };
@@ -166,7 +190,8 @@ fn beyond_reach(problem: &Problem) -> Vec<&str> {
     offered.filter(|(index, _)| !is_reached(*index)).map(|(_, entry)| entry.name.as_str()).collect()
 }
 
-/// Each note once, with the values at which it came up.
+/// Takes pairs of a note and the value at which it came up, and returns each note once, with all
+/// its values.
 fn by_values(notes: Vec<(String, String)>) -> Vec<String> {
     let values = notes.iter().map(|(text, value)| (text, value)).into_group_map();
     let told = |text: &String| format!("at {}, {text}", listed(&values[text], 4));

@@ -1,218 +1,36 @@
-//! A problem with one parameter changed.
+//! The variation of a sweep: checks it, and applies one of its values to a problem.
 
-use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
 
 use itertools::Itertools;
 
+pub use super::parameter::Parameter;
 use crate::error::InputError;
-use crate::numeric::Steps;
-use crate::problem::read::key_change::{KeyChange, NumericKey};
-use crate::problem::{Family, Inclination, OrbitSize, Payload, Problem, Service, Statistic};
+use crate::limits;
+use crate::problem::read::key_change::KeyChange;
+use crate::problem::{Family, Inclination, OrbitSize, Payload, Problem, Service};
 use crate::setting::Setting;
 use crate::study::options::Options;
-use crate::text::{amount, exact_duration, exact_percent, listed, suggestion, trimmed};
+use crate::text::{listed, suggestion};
 use crate::view::Mask;
-use crate::{limits, units};
 
-/// What a sweep can vary.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Parameter {
-    /// As a share.
-    Availability,
-    /// In km.
-    Altitude,
-    /// In degrees.
-    Inclination,
-    /// The mask, in degrees.
-    Elevation,
-    /// In the objective's unit.
-    Budget,
-    /// `max_revisit` or `max_wait`, or else the limit on the mean or median gap, in seconds.
-    Revisit,
-    /// In km.
-    Swath,
-    /// In degrees.
-    OffNadir,
-    /// Any other numeric key of the problem file, in its base unit: km, s, kg, degrees or a share.
-    /// Parse one from its name, such as `"max_gsd"` or `"satellite.cost"`.
-    Key(NumericKey),
-}
-
-/// What is varied, and over which part of the problem.
+/// The parameter that a sweep varies, its values, and the part of the problem that it applies to.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Variation {
-    /// What is varied.
+    /// The parameter that is varied.
     pub parameter: Parameter,
-    /// In its unit.
+    /// The values to try, in the unit that [`Parameter`] gives for the parameter.
     pub values: Vec<f64>,
-    /// The names of the services, orbits or other tables that have the parameter. If there are none,
-    /// it is varied in all of them.
+    /// The names of the services, orbits or other tables in which the parameter is varied. If the
+    /// list is empty, it is varied in all that have it.
     pub only: Vec<String>,
-    /// Whether p is given at each value, in place of the best design.
+    /// Whether the sweep gives p at each value, in place of the best design.
     pub visibility: bool,
 }
 
-impl FromStr for Parameter {
-    type Err = InputError;
-
-    fn from_str(text: &str) -> Result<Self, InputError> {
-        let is_named = |(_, names): &(Self, &[&str])| {
-            names.iter().any(|name| name.eq_ignore_ascii_case(text.trim()))
-        };
-        match Self::NAMES.into_iter().find(is_named) {
-            Some((parameter, _)) => Ok(parameter),
-            None => NumericKey::named(text, &Self::NAMES.map(|(_, names)| names[0])).map(Self::Key),
-        }
-    }
-}
-
-impl Parameter {
-    /// The usual name of each comes first.
-    pub(crate) const NAMES: [(Self, &[&str]); 8] = [
-        (Self::Availability, &["availability"]),
-        (Self::Altitude, &["altitude"]),
-        (Self::Inclination, &["inclination"]),
-        (Self::Elevation, &["elevation", "min_elevation", "min-elevation", "mask"]),
-        (Self::Budget, &["budget"]),
-        (Self::Revisit, &["revisit", "max_revisit", "wait", "max_wait"]),
-        (Self::Swath, &["swath"]),
-        (Self::OffNadir, &["off-nadir", "off_nadir", "max_off_nadir"]),
-    ];
-
-    fn read(self, text: &str) -> Result<f64, InputError> {
-        match self {
-            Self::Availability => units::probability(text),
-            Self::Altitude | Self::Swath => units::LENGTH_KM.parse(text),
-            Self::Revisit => units::DURATION_S.parse(text),
-            Self::Inclination | Self::Elevation | Self::OffNadir => units::angle_deg(text),
-            Self::Budget => units::number(text),
-            Self::Key(key) => key.measure.parse(text),
-        }
-    }
-
-    /// Reads values in equal steps, written as in a problem file:
-    /// `parse_range("500 km", "800 km", "100 km")`.
-    pub fn parse_range(self, from: &str, to: &str, step: &str) -> Result<Vec<f64>, InputError> {
-        let size = Some(self.read(step)?).filter(|&size| size > 0.0);
-        let size = size.ok_or_else(|| {
-            InputError::new(format!("a step of {step} goes nowhere"), "give a step above zero")
-        })?;
-        let range = Steps::new(self.parse_value(from)?, self.parse_value(to)?, size);
-        let range = range.ok_or_else(|| {
-            InputError::new(format!("the end, {to}, is below the start"), "swap the two")
-        })?;
-        limits::at_most(range.count(), limits::SWEEP_VALUES as f64, "values", "use a larger step")?;
-        Ok(range.values())
-    }
-
-    /// Reads a value as it is written in a problem file, such as `"550 km"` or `"99%"`.
-    pub fn parse_value(self, text: &str) -> Result<f64, InputError> {
-        self.in_range(self.read(text)?, text)
-    }
-
-    fn in_range(self, value: f64, text: &str) -> Result<f64, InputError> {
-        let range = match self {
-            Self::Availability => limits::LEAST_SHARE..=1.0,
-            Self::Altitude => limits::ALTITUDE_KM,
-            Self::Inclination => 0.0..=180.0,
-            Self::Elevation => limits::MASK_DEG,
-            Self::Budget => f64::MIN_POSITIVE..=1e15,
-            Self::Revisit => limits::REVISIT_S,
-            Self::Swath => limits::SWATH_KM,
-            Self::OffNadir => limits::OFF_NADIR_DEG,
-            Self::Key(key) => key.measure.range(),
-        };
-        match value {
-            value if range.contains(&value) => Ok(value),
-            _ if self == Self::Budget => Err(InputError::new(
-                format!("a budget of {text} is out of range"),
-                "give one above zero",
-            )),
-            _ => Err(InputError::new(
-                format!("{text} is out of range"),
-                format!(
-                    "the limits are {} and {}",
-                    self.show(*range.start()),
-                    self.show(*range.end())
-                ),
-            )),
-        }
-    }
-
-    pub(crate) fn show(self, value: f64) -> String {
-        match self {
-            Self::Availability => exact_percent(value),
-            Self::Altitude | Self::Swath => format!("{} km", trimmed(value, 3)),
-            Self::Revisit => exact_duration(value),
-            Self::Inclination | Self::Elevation | Self::OffNadir => {
-                format!("{}°", trimmed(value, 6))
-            }
-            Self::Budget => amount(value),
-            Self::Key(key) => key.measure.shown(value),
-        }
-    }
-
-    pub(crate) fn key(self) -> String {
-        let key = match self {
-            Self::Key(key) => return key.full_name() + &key.measure.unit_suffix(),
-            Self::Availability => "availability",
-            Self::Altitude => "altitude_km",
-            Self::Inclination => "inclination_deg",
-            Self::Elevation => "min_elevation_deg",
-            Self::Budget => "budget",
-            Self::Revisit => "max_revisit_s",
-            Self::Swath => "swath_km",
-            Self::OffNadir => "max_off_nadir_deg",
-        };
-        key.into()
-    }
-
-    pub(crate) fn heading(self) -> &'static str {
-        match self {
-            Self::Availability => "Availability",
-            Self::Altitude => "Altitude",
-            Self::Inclination => "Inclination",
-            Self::Elevation => "Mask",
-            Self::Budget => "Budget",
-            Self::Revisit => "Revisit",
-            Self::Swath => "Swath",
-            Self::OffNadir => "Off-nadir angle",
-            Self::Key(key) => key.name(),
-        }
-    }
-
-    /// Whether its values are seconds.
-    pub(crate) fn is_time(self) -> bool {
-        matches!(self, Self::Key(key) if key.measure.unit_suffix() == "_s") || self == Self::Revisit
-    }
-
-    fn is_of_services(self) -> bool {
-        matches!(self, Self::Availability | Self::Revisit | Self::Swath | Self::OffNadir)
-    }
-
-    /// A service's own value of this parameter, if it has one.
-    fn of(self, service: &mut Service) -> Option<&mut f64> {
-        match self {
-            Self::Availability => Some(&mut service.availability).filter(|_| !service.is_revisit),
-            Self::Revisit => {
-                let limits = service.length_limits.iter_mut();
-                let limits = limits.filter(|limit| limit.statistic != Statistic::Transfer);
-                service.max_wait_s.as_mut().or(limits.map(|limit| &mut limit.most_s).next_back())
-            }
-            Self::Swath => service.conditions.swath_km.as_mut(),
-            Self::OffNadir => service.conditions.max_off_nadir_deg.as_mut(),
-            Self::Altitude | Self::Inclination | Self::Elevation | Self::Budget | Self::Key(_) => {
-                None
-            }
-        }
-    }
-}
-
-/// The stations and regions whose mask is not the problem's.
+/// The names of the stations and regions whose mask differs from the problem's.
 fn with_own_masks(problem: &Problem) -> Vec<&str> {
     let stations =
         problem.stations.iter().filter(|station| station.site.mask != Mask::new(problem.mask_deg));
@@ -226,7 +44,8 @@ fn with_own_masks(problem: &Problem) -> Vec<&str> {
 }
 
 impl Variation {
-    /// Over the whole problem, for the best design at each value.
+    /// Returns a variation that applies to the whole problem, and asks for the best design at each
+    /// value.
     pub fn new(parameter: Parameter, values: impl IntoIterator<Item = f64>) -> Self {
         Self {
             parameter,
@@ -236,24 +55,30 @@ impl Variation {
         }
     }
 
-    /// The usual time limit for each of its values.
+    /// Returns the default time limit of a search, multiplied by the number of values. It is the
+    /// command's default for a sweep.
     pub fn usual_time_limit(&self) -> Duration {
         Options::default().time_limit * self.values.len() as u32
     }
 
+    /// Whether the parameter is varied in the table with this name.
     fn applies_to(&self, name: &String) -> bool {
         self.only.is_empty() || self.only.contains(name)
     }
 
+    /// Whether the parameter is the altitude or the inclination.
     pub(crate) fn moves_orbits(&self) -> bool {
         matches!(self.parameter, Parameter::Altitude | Parameter::Inclination)
     }
 
-    /// What does not follow the parameter.
+    /// Returns notes on the parts of the problem that do not follow the parameter.
     pub(crate) fn notes(&self, problem: &Problem) -> Vec<String> {
         let is_launched = self.moves_orbits() && !self.visibility;
-        let masked =
-            with_own_masks(problem).into_iter().filter(|_| self.parameter == Parameter::Elevation);
+        let masked = if self.parameter == Parameter::Elevation {
+            with_own_masks(problem)
+        } else {
+            Vec::new()
+        };
         let flying = problem.entries.iter().filter(|entry| {
             is_launched && self.applies_to(&entry.name) && !entry.flying.is_empty()
         });
@@ -267,16 +92,17 @@ impl Variation {
             _ => false,
         });
         let lacks_it = |service: &&Service| {
-            self.applies_to(&service.name) && self.parameter.of(&mut (*service).clone()).is_none()
+            self.parameter.is_of_services()
+                && self.applies_to(&service.name)
+                && self.parameter.of(&mut (*service).clone()).is_none()
         };
-        let unvaried =
-            problem.services.iter().filter(|_| self.parameter.is_of_services()).filter(lacks_it);
+        let unvaried = problem.services.iter().filter(lacks_it);
         let notes = [
             (
                 "these have no such value, and stay as they are",
                 unvaried.map(|service| service.name.as_str()).collect(),
             ),
-            ("these keep their own min_elevation", masked.collect_vec()),
+            ("these keep their own min_elevation", masked),
             (
                 "the satellites that fly already keep their orbit",
                 flying.map(|entry| entry.name.as_str()).collect(),
@@ -295,7 +121,7 @@ impl Variation {
         apply.map(|(what, names)| format!("{what}: {}", listed(names, 5))).collect()
     }
 
-    /// Of the tables that `only` chooses among, in the file's order.
+    /// The names of the tables that `only` can choose among, in the order of the problem file.
     fn names<'p>(&self, problem: &'p Problem) -> Vec<&'p str> {
         let table = match self.parameter {
             Parameter::Key(key) => key.table(),
@@ -304,16 +130,18 @@ impl Variation {
             _ => "",
         };
         match table {
-            "service" => problem.services.iter().map(|own| own.name.as_str()).collect(),
-            "orbit" => problem.entries.iter().map(|own| own.name.as_str()).collect(),
-            "vehicle" => problem.vehicles.iter().map(|own| own.name.as_str()).collect(),
-            "plane" => problem.fixed_planes.iter().map(|own| own.name.as_str()).collect(),
-            "fleet" => problem.fleets.iter().map(|own| own.name.as_str()).collect(),
-            "stations" => problem.stations.iter().map(|own| own.name.as_str()).collect(),
+            "service" => problem.services.iter().map(|named| named.name.as_str()).collect(),
+            "orbit" => problem.entries.iter().map(|named| named.name.as_str()).collect(),
+            "vehicle" => problem.vehicles.iter().map(|named| named.name.as_str()).collect(),
+            "plane" => problem.fixed_planes.iter().map(|named| named.name.as_str()).collect(),
+            "fleet" => problem.fleets.iter().map(|named| named.name.as_str()).collect(),
+            "stations" => problem.stations.iter().map(|named| named.name.as_str()).collect(),
             _ => Vec::new(),
         }
     }
 
+    /// Refuses a variation that has no values, has values out of range, or does not fit the problem
+    /// and the options.
     pub(crate) fn check(&self, problem: &Problem, options: &Options) -> Result<(), InputError> {
         if self.values.is_empty() {
             return Err(InputError::new("there are no values to sweep", "give at least one"));
@@ -331,7 +159,8 @@ impl Variation {
         if known.is_empty() && !self.only.is_empty() {
             return Err(InputError::new(
                 format!(
-                    "{} applies to neither elevation nor budget, nor to a key that stands only once",
+                    "{} applies to neither elevation nor budget, nor to a key that stands only \
+                     once",
                     options.naming.of(Setting::Only)
                 ),
                 "leave it out",
@@ -369,6 +198,8 @@ impl Variation {
         Ok(())
     }
 
+    /// Returns the problem with the parameter set to `value`. A budget is no part of the problem,
+    /// and leaves it as it is.
     pub(crate) fn applied(&self, problem: &Problem, value: f64) -> Result<Problem, InputError> {
         let mut problem = problem.clone();
         match self.parameter {
@@ -376,7 +207,7 @@ impl Variation {
             Parameter::Key(key) => {
                 let names = self.names(&problem).into_iter();
                 let only =
-                    names.positions(|name| self.only.iter().any(|own| own == name)).collect();
+                    names.positions(|name| self.only.iter().any(|chosen| chosen == name)).collect();
                 return problem.with_change(&KeyChange { key, value, only });
             }
             Parameter::Availability
@@ -384,10 +215,8 @@ impl Variation {
             | Parameter::Swath
             | Parameter::OffNadir => self.change_services(&mut problem, value)?,
             Parameter::Elevation => {
-                let (usual_deg, sites) = (
-                    problem.mask_deg,
-                    problem.stations.iter_mut().map(|station| &mut station.site),
-                );
+                let usual_deg = problem.mask_deg;
+                let sites = problem.stations.iter_mut().map(|station| &mut station.site);
                 for site in sites.filter(|site| site.mask == Mask::new(usual_deg)) {
                     site.mask = Mask::new(value);
                 }
@@ -404,23 +233,28 @@ impl Variation {
         Ok(problem)
     }
 
+    /// Sets the parameter in each of the chosen services that has it.
     fn change_services(&self, problem: &mut Problem, value: f64) -> Result<(), InputError> {
         let chosen = problem.services.iter_mut().filter(|service| self.applies_to(&service.name));
-        let own = chosen.filter_map(|service| self.parameter.of(service)).collect_vec();
-        if own.is_empty() {
+        let values = chosen.filter_map(|service| self.parameter.of(service)).collect_vec();
+        if values.is_empty() {
             let what = self.parameter.heading().to_lowercase();
             return Err(InputError::new(
                 format!("no service that is varied has its own {what}"),
                 "give one a value to start from",
             ));
         }
-        own.into_iter().for_each(|own| *own = value);
+        values.into_iter().for_each(|varied| *varied = value);
         problem.fit_window();
         Ok(())
     }
 
+    /// Sets the altitude or the inclination of each of the chosen entries that can take it, and
+    /// lists the candidates again. Satellites that fly already stay behind, in an entry of their
+    /// own.
     fn move_orbits(&self, problem: &mut Problem, value: f64) -> Result<(), InputError> {
-        let (mut has_moved, mut left_behind) = (false, Vec::new());
+        let mut has_moved = false;
+        let mut left_behind = Vec::new();
         for entry in problem.entries.iter_mut().filter(|entry| self.applies_to(&entry.name)) {
             // Satellites that fly already cannot move, unless only the geometry is asked about.
             let stays = !self.visibility && !entry.flying.is_empty();

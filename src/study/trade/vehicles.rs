@@ -1,8 +1,10 @@
-//! Each vehicle alone, against the mix of them all.
+//! `compare` by vehicle: ranks the best design on each vehicle alone against the best on all of
+//! them.
 
 use itertools::Itertools;
 
-use super::compare::{Compared, Optimum, Ranked, Ranking, rank};
+use super::compare::{Compared, Ranked, Ranking, rank};
+use super::optimum::Optimum;
 use crate::error::{Error, InputError};
 use crate::optimize::{Goal, Objective};
 use crate::problem::Problem;
@@ -11,11 +13,13 @@ use crate::study::options::Options;
 use crate::study::plan::plan;
 use crate::study::results::{FORMAT, NoteKind};
 
-/// Finds the best design for each vehicle alone, and for all of them. A mission with steps, dates
-/// or yearly limits is planned; any other is launched at once.
+/// Finds the best design for each vehicle alone, and for all of them together. If the mission has
+/// steps, dates or yearly limits, each design is a plan. Otherwise it is launched at once. The
+/// designs are not simulated.
 ///
 /// ```
-/// let problem = orbitmix::Problem::from_toml(&(std::fs::read_to_string("problems/maine-london.toml").unwrap() + r#"
+/// let text = std::fs::read_to_string("problems/maine-london.toml").unwrap();
+/// let problem = orbitmix::Problem::from_toml(&(text + r#"
 ///     [[vehicle]]
 ///     name = "Small"
 ///     cost = 2
@@ -39,7 +43,8 @@ pub fn compare_vehicles(problem: &Problem, options: &Options) -> Result<Ranking,
     }
     let is_plan = problem.mission.schedule().is_ok()
         && (problem.mission.step_s.is_some() || !problem.plan_keys().is_empty());
-    let (solve, options) = (if is_plan { plan } else { optimize }, &options.for_ranking()?);
+    let solve = if is_plan { plan } else { optimize };
+    let options = &options.for_ranking()?;
     let orbits = problem
         .entries
         .iter()
@@ -52,7 +57,8 @@ pub fn compare_vehicles(problem: &Problem, options: &Options) -> Result<Ranking,
         saving: None,
         optimum,
     };
-    let (whole, progress) = (solve(problem, &options.for_part(3, 3))?, options.progress());
+    let whole = solve(problem, &options.for_part(3, 3))?;
+    let progress = options.progress();
     let mut ranked = vec![option(problem, Optimum::of(&whole))];
     progress.begin("comparing", problem.vehicles.len() as u64);
     for (parts_left, vehicle) in (1..=problem.vehicles.len()).rev().zip(&problem.vehicles) {
@@ -63,9 +69,9 @@ pub fn compare_vehicles(problem: &Problem, options: &Options) -> Result<Ranking,
     }
     let objective = whole.objective.unwrap_or(Goal::Least(Objective::Cost));
     let mut notes = whole.notes_where(|note| note.kind != NoteKind::Conflict);
-    notes.extend(
-        is_plan.then(|| "each option is a plan over the mission, as `plan` makes it".to_owned()),
-    );
+    if is_plan {
+        notes.push("each option is a plan over the mission, as `plan` makes it".to_owned());
+    }
     Ok(Ranking {
         format: FORMAT,
         title: problem.title.clone(),

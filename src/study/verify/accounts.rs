@@ -1,4 +1,4 @@
-//! What a plan launches and spends, by step and by year.
+//! Adds up what a plan launches and spends, by step and by year.
 
 use itertools::Itertools;
 
@@ -9,6 +9,7 @@ use crate::study::results::Year;
 use crate::text::amount;
 use crate::time::iso_date;
 
+/// A plan's shipments, to be added up over its steps.
 pub struct Accounts<'a> {
     problem: &'a Problem,
     schedule: &'a Schedule,
@@ -20,23 +21,23 @@ impl<'a> Accounts<'a> {
         Self { problem, schedule, dispatches: dispatches(problem, purchases) }
     }
 
-    /// Adds up `each` over all that is launched in some steps.
-    fn total(&self, steps: &[usize], each: impl Fn(&Dispatch) -> f64) -> f64 {
-        let own = self
+    /// Adds up a figure over every copy of every shipment that is launched in some steps.
+    fn total(&self, steps: &[usize], figure: impl Fn(&Dispatch) -> f64) -> f64 {
+        let launched = self
             .dispatches
             .iter()
             .filter(|dispatch| steps.contains(&self.schedule.step_at(dispatch.launch_s())));
-        tidy(
-            own.fold(0.0, |sum, dispatch| {
-                sum + f64::from(dispatch.purchase.copies) * each(dispatch)
-            }),
-        )
+        tidy(launched.fold(0.0, |sum, dispatch| {
+            sum + f64::from(dispatch.purchase.copies) * figure(dispatch)
+        }))
     }
 
+    /// The number of satellites that are launched in some steps.
     pub fn satellites(&self, steps: &[usize]) -> u64 {
-        self.total(steps, |each| each.shipment.satellites().into()) as u64
+        self.total(steps, |dispatch| dispatch.shipment.satellites().into()) as u64
     }
 
+    /// Each year of the mission in which a step starts, with those steps.
     fn steps_by_year(&self) -> Vec<(usize, Vec<usize>)> {
         (0..self.schedule.steps())
             .into_group_map_by(|&step| self.schedule.year(step))
@@ -45,21 +46,25 @@ impl<'a> Accounts<'a> {
             .collect()
     }
 
+    /// The launches, satellites and cost of each year.
     pub fn years(&self) -> Vec<Year> {
         let year = |(year, steps): (usize, Vec<usize>)| Year {
             start: iso_date(self.schedule.anniversary(year)),
-            launches: self.total(&steps, |each| each.shipment.vehicle.is_some().into()) as u64,
+            launches: self.total(&steps, |dispatch| dispatch.shipment.vehicle.is_some().into())
+                as u64,
             satellites: self.satellites(&steps),
-            cost: self.total(&steps, |each| each.cost(self.problem)),
+            cost: self.total(&steps, |dispatch| dispatch.cost(self.problem)),
         };
         self.steps_by_year().into_iter().map(year).collect()
     }
 
-    /// Where launches that were not planned under the problem's limits break them.
+    /// Returns a note for each yearly limit and each vehicle's date that the launches exceed. It is
+    /// for a design that was handed in, and so was not planned under these limits.
     pub fn overruns(&self) -> Vec<String> {
-        let (problem, mut overruns) = (self.problem, Vec::new());
+        let problem = self.problem;
+        let mut overruns = Vec::new();
         let flights = |steps: &[usize], vehicle: usize| {
-            self.total(steps, |each| (each.shipment.vehicle == Some(vehicle)).into())
+            self.total(steps, |dispatch| (dispatch.shipment.vehicle == Some(vehicle)).into())
         };
         for (year, steps) in self.steps_by_year() {
             let rates = problem.vehicles.iter().enumerate().map(|(index, vehicle)| {
@@ -70,15 +75,13 @@ impl<'a> Accounts<'a> {
                 )
             });
             let spending = (
-                self.total(&steps, |each| each.cost(problem)),
+                self.total(&steps, |dispatch| dispatch.cost(problem)),
                 problem.mission.budget_per_year,
                 "budget_per_year".into(),
             );
             for (used, most, key) in std::iter::once(spending).chain(rates) {
-                let (start, broken) = (
-                    iso_date(self.schedule.anniversary(year)),
-                    most.filter(|&most| used > most * (1.0 + 1e-9)),
-                );
+                let start = iso_date(self.schedule.anniversary(year));
+                let broken = most.filter(|&most| used > most * (1.0 + 1e-9));
                 overruns.extend(broken.map(|most| {
                     format!(
                         "in the year from {start} the design needs {}, where {key} is {}",
@@ -91,8 +94,9 @@ impl<'a> Accounts<'a> {
         let dated =
             problem.vehicles.iter().enumerate().filter(|(_, vehicle)| !vehicle.dates.is_empty());
         for ((index, vehicle), step) in itertools::iproduct!(dated, 0..self.schedule.steps()) {
-            let (date, used) = (self.schedule.dates[step], flights(&[step], index));
-            let offered = vehicle.dates.iter().filter(|&&own| own == date).count();
+            let date = self.schedule.dates[step];
+            let used = flights(&[step], index);
+            let offered = vehicle.dates.iter().filter(|&&offered_on| offered_on == date).count();
             if used > offered as f64 {
                 overruns.push(format!(
                     "on {} the design needs {used} of {}, whose dates have {offered}",
@@ -104,14 +108,16 @@ impl<'a> Accounts<'a> {
         overruns
     }
 
-    /// The satellites that work at an instant, with spares and those that fly already.
+    /// The mean number of satellites that work `at_s` into the mission, including spares and those
+    /// that were in orbit already.
     pub fn expected_satellites(&self, in_orbit: &InOrbit, at_s: f64) -> f64 {
         let problem = self.problem;
-        let working = |each: &Dispatch| {
-            let attempts = each.shipment.attempts(problem, each.purchase.timing);
-            let works = attempts.map(|own| own.chance_flown * own.timing.survival(problem, at_s));
-            let delivered = f64::from(each.purchase.copies * each.shipment.satellites())
-                * each.shipment.reliability(problem);
+        let working = |dispatch: &Dispatch| {
+            let attempts = dispatch.shipment.attempts(problem, dispatch.purchase.timing);
+            let works = attempts
+                .map(|attempt| attempt.chance_flown * attempt.timing.survival(problem, at_s));
+            let delivered = f64::from(dispatch.purchase.copies * dispatch.shipment.satellites())
+                * dispatch.shipment.reliability(problem);
             delivered * works.sum::<f64>()
         };
         let groups: f64 =

@@ -1,4 +1,4 @@
-//! Checking a design that a search has chosen, whether it is launched at once or over time.
+//! Checks a design that a search has chosen, whether it is launched at once or over time.
 
 use super::deployments;
 use super::plan_review::PlanReview;
@@ -9,21 +9,22 @@ use crate::optimize::Model;
 use crate::progress::Progress;
 use crate::study::results::Report;
 
-/// A design, and what it was sized for.
+/// A design that a search has chosen, with what it was sized for.
 pub struct Chosen<'a> {
     pub estimator: &'a Estimator<'a>,
     pub model: &'a Model,
     pub purchases: &'a [Purchase],
-    /// For each of the model's checks, the outage allowed.
+    /// The outage that is allowed in each of the model's checks.
     pub allowed: &'a [f64],
-    /// Whether the search has claimed that it meets every requirement. Under a budget it need not.
+    /// Whether the search claims that the design meets every requirement. Under a budget it does
+    /// not.
     pub is_sized: bool,
-    /// Runs with different series share no random numbers.
+    /// The series of random numbers to simulate with. Different series share no random numbers.
     pub series: u32,
 }
 
 impl Chosen<'_> {
-    /// `None` unless the design is a plan.
+    /// Returns the review of the design as a plan, or `None` if it is launched at once.
     pub fn as_plan(&self) -> Option<PlanReview<'_>> {
         let Self {
             estimator,
@@ -54,7 +55,8 @@ impl Chosen<'_> {
         self.confirm(report)
     }
 
-    /// The same, with a simulation and its verdicts.
+    /// Adds the predictions, and a simulation with its verdicts, to a report that describes the
+    /// design.
     pub fn add_verified(&self, report: &mut Report, progress: &Progress) -> Result<(), Error> {
         match self.as_plan() {
             Some(review) => review.add_verified(report, progress)?,
@@ -69,7 +71,8 @@ impl Chosen<'_> {
         self.confirm(report)
     }
 
-    /// A design that the search has passed and these predictions fail shows a fault in one of them.
+    /// Returns an internal error if the search passed the design and the fresh predictions fail it.
+    /// One of the two must then be wrong.
     fn confirm(&self, report: &Report) -> Result<(), Error> {
         match report
             .services

@@ -1,4 +1,4 @@
-//! A design that is launched at once, predicted and then checked by flying deployments of it.
+//! Predicts a design that is launched at once, and checks it by simulating deployments of it.
 
 use itertools::Itertools;
 
@@ -10,11 +10,11 @@ use crate::problem::Target;
 use crate::progress::Progress;
 use crate::simulate::Simulation;
 use crate::sky::{AccessInterval, Interval};
+use crate::study::assemble::continuity::add_chances;
 use crate::study::assemble::gaps::add_gaps_across_regions;
 use crate::study::assemble::notes::{note_not_simulated, note_sampled_regions, note_unsimulated};
 use crate::study::assemble::predicted::{add_predictions, add_unpredicted, assess_all};
 use crate::study::assemble::simulated::add_simulation;
-use crate::study::assemble::unbroken::add_chances;
 use crate::study::results::Report;
 use crate::verdict::Judge;
 
@@ -24,23 +24,24 @@ pub struct Checked<'a> {
     pub simulation: Option<Simulation<'a>>,
 }
 
-/// Runs with different `series` share no random numbers. `None` if the cutoff came before the
-/// predictions.
+/// Predicts and simulates a design at the end of the mission. Runs with different `series` share no
+/// random numbers. It returns `None` if the cutoff comes before the predictions.
 pub fn predict_and_simulate<'a>(
     estimator: &'a Estimator<'a>,
     purchases: &'a [Purchase],
     series: u32,
     progress: &Progress,
 ) -> Result<Option<Checked<'a>>, InputError> {
-    let (problem, at_s) = (estimator.problem, estimator.problem.mission_end_s());
+    let problem = estimator.problem;
+    let at_s = estimator.problem.mission_end_s();
     let stations: Vec<Target> =
         (0..problem.services.len()).map(|service| Target { service, point: None }).collect();
     let mut simulation = Simulation::new(&estimator.in_orbit, purchases, &stations, at_s, series)
         .until(progress.cutoff.clone());
     simulation.check_size()?;
 
-    // A fleet's prediction is itself a measurement over the window, so one flight can serve for
-    // both.
+    // A fleet's prediction is itself a measurement over the window, so one trial can serve as both
+    // the prediction and the simulation.
     let is_plain = problem.services.iter().all(|service| {
         service.region.is_none() && service.max_wait_s.or(service.guard_s).is_none()
     });
@@ -53,15 +54,19 @@ pub fn predict_and_simulate<'a>(
         let count = |accesses: &[Vec<AccessInterval>], span: Interval| {
             accesses
                 .iter()
-                .map(|own| Measured::of_span(own, None, None, span, problem.simulation.duration_s))
+                .map(|of_service| {
+                    Measured::of_span(of_service, None, None, span, problem.simulation.duration_s)
+                })
                 .collect_vec()
         };
         simulation.run_inspected(progress, count, |parts| {
             measured.iter_mut().zip(&parts).for_each(|(sum, part)| sum.add(part))
         });
         let flown = Some(simulation).filter(|simulation| !simulation.is_cut_short);
-        for (&target, measured) in stations.iter().zip(measured).filter(|_| flown.is_some()) {
-            estimator.remember(target, at_s, measured);
+        if flown.is_some() {
+            for (&target, measured) in stations.iter().zip(measured) {
+                estimator.remember(target, at_s, measured);
+            }
         }
         let assessments = assess_all(estimator, purchases, at_s, progress);
         return Ok(assessments.map(|assessments| Checked { assessments, simulation: flown }));
@@ -76,8 +81,8 @@ pub fn predict_and_simulate<'a>(
     Ok(Some(Checked { assessments, simulation: (simulation.trials() > 0).then_some(simulation) }))
 }
 
-/// Adds the predictions for the report's design. `allowed` has the outages that it was sized for,
-/// if it was.
+/// Adds the predictions for the report's design. `allowed` has the outage that each service was
+/// sized for, if the design comes from a search.
 pub fn add_predicted(
     report: &mut Report,
     estimator: &Estimator,
@@ -95,7 +100,7 @@ pub fn add_predicted(
     note_unsimulated(report, estimator.problem);
 }
 
-/// Adds the predictions and a simulation, with its verdicts.
+/// Adds the predictions for the report's design, and a simulation with its verdicts.
 pub fn add_verified(
     report: &mut Report,
     estimator: &Estimator,

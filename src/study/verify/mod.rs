@@ -1,4 +1,5 @@
-//! Simulating a design, or the missions of a plan.
+//! Checks a design by prediction and by simulation: its deployments if it is launched at once, or
+//! its whole missions if it is a plan.
 
 pub mod accounts;
 pub mod chosen;

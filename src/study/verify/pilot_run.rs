@@ -1,5 +1,6 @@
-//! Where in a region to fly. The point with the worst availability need not have the longest
-//! outages or the most contention, so a few short trials look at others.
+//! Chooses the point of each region to simulate. The point with the worst availability need not
+//! have the longest outages or the most contention, so a pilot run of a few short trials tries
+//! others.
 
 use crate::cutoff::Cutoff;
 use crate::design::Purchase;
@@ -11,17 +12,18 @@ use crate::progress::Progress;
 use crate::simulate::{DEFAULT_WORK, ServiceRecord, Simulation, Trial};
 use crate::verdict::Judge;
 
-/// However dear a trial is, a few points are tried. However cheap, so many trials are enough to
-/// rank them.
+/// The fewest points of a region that are tried, however slow a trial is.
 const FEWEST_POINTS: usize = 4;
+/// The most points of a region that are tried.
 const MOST_POINTS: usize = 24;
+/// The most trials at each point. That many are enough to rank the points.
 const MOST_TRIALS: usize = 32;
-/// A pilot run has trials of its own, so that choosing a point cannot bias what is then measured
-/// there.
+/// The offset of the pilot runs' series of random numbers. They have trials of their own, so that
+/// choosing a point cannot bias what is then measured there.
 const FIRST_SERIES: u32 = 1000;
 
-/// For each service its worst predicted point, unless another is seen to miss a requirement by
-/// more.
+/// Returns the place at which to simulate each service. It is the worst predicted point, unless the
+/// pilot run shows that another point misses a requirement by more.
 pub fn targets(
     estimator: &Estimator,
     purchases: &[Purchase],
@@ -29,11 +31,12 @@ pub fn targets(
     series: u32,
     cutoff: &Cutoff,
 ) -> Vec<Target> {
-    let (problem, judge) = (estimator.problem, Judge::at_end(estimator.problem));
+    let problem = estimator.problem;
+    let judge = Judge::at_end(estimator.problem);
     let predicted: Vec<Target> = assessments
         .iter()
         .zip(&problem.services)
-        .map(|(own, service)| own.to_fly(service))
+        .map(|(assessment, service)| assessment.to_fly(service))
         .collect();
     let points_of = |(service, assessment): (&Service, &Assessment)| match (
         &service.region,
@@ -66,8 +69,8 @@ pub fn targets(
     let trials = (affordable / MOST_POINTS).clamp(1, MOST_TRIALS);
     let mut worst: Vec<(Target, f64)> = predicted.iter().map(|&target| (target, 1.0)).collect();
     for round in 0..most_points.min((affordable / trials).max(FEWEST_POINTS)) {
-        let moved = |(target, own): (&Target, &Vec<Point>)| Target {
-            point: own.get(round).copied().or(target.point),
+        let moved = |(target, to_try): (&Target, &Vec<Point>)| Target {
+            point: to_try.get(round).copied().or(target.point),
             ..*target
         };
         let targets: Vec<Target> = predicted.iter().zip(&points).map(moved).collect();
@@ -79,23 +82,24 @@ pub fn targets(
         for (worst, service, record, &target) in
             itertools::izip!(&mut worst, &problem.services, &pilot.records, &targets)
         {
-            let strain = strain(service, record, judge);
-            if strain > worst.1 {
-                *worst = (target, strain);
+            let ratio = worst_ratio(service, record, judge);
+            if ratio > worst.1 {
+                *worst = (target, ratio);
             }
         }
     }
     worst.into_iter().map(|(target, _)| target).collect()
 }
 
-/// The largest ratio of a simulated figure to its limit.
-fn strain(service: &Service, record: &ServiceRecord, judge: Judge) -> f64 {
+/// The largest ratio of any of a service's simulated figures to its limit. Above 1, a requirement
+/// is missed.
+fn worst_ratio(service: &Service, record: &ServiceRecord, judge: Judge) -> f64 {
     let deployment_share = judge.problem.simulation.deployment_share;
-    let each = |figure: fn(&Trial) -> f64| sorted(record.trials.iter().map(figure));
-    let outages = each(|trial| trial.outage);
+    let over_trials = |figure: fn(&Trial) -> f64| sorted(record.trials.iter().map(figure));
+    let outages = over_trials(|trial| trial.outage);
     let mean = outages.iter().sum::<f64>() / outages.len() as f64;
     let outage = deployment_share.map_or(mean, |share| quantile(&outages, share).max(mean));
-    let longest_s = quantile(&each(|trial| trial.longest_s), judge.wanted_share());
+    let longest_s = quantile(&over_trials(|trial| trial.longest_s), judge.wanted_share());
     let ratios = [
         Some(outage / service.allowed_outage().max(f64::MIN_POSITIVE)),
         service.max_outage_s.map(|limit_s| longest_s / limit_s),

@@ -1,11 +1,11 @@
-//! Dated launches judged step by step, and checked by flying whole missions.
+//! Predicts a plan step by step, and checks it by simulating whole missions.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
 use super::accounts::Accounts;
-
 use crate::design::{Design, Purchase};
 use crate::error::InputError;
 use crate::estimate::{Assessment, Estimator};
@@ -13,6 +13,7 @@ use crate::optimize::Check;
 use crate::problem::{Problem, Schedule, Target};
 use crate::progress::Progress;
 use crate::simulate::{DEFAULT_WORK, Simulation, TICKS_PER_TRIAL, affordable_trials};
+use crate::study::assemble::continuity::add_chances;
 use crate::study::assemble::figures::availability;
 use crate::study::assemble::launch_effects::LaunchEffects;
 use crate::study::assemble::notes::{
@@ -21,23 +22,21 @@ use crate::study::assemble::notes::{
 };
 use crate::study::assemble::predicted::{add_unpredicted, assess_all, predicted_service};
 use crate::study::assemble::simulated::{add_simulated, simulation_run};
-use crate::study::assemble::unbroken::add_chances;
-use crate::study::results::{Band, Report, ServiceReport, Step, StepService};
-use crate::study::results::{MissionShare, Risk};
+use crate::study::results::{Band, MissionShare, Report, Risk, ServiceReport, Step, StepService};
 use crate::text::listed;
 use crate::time::{DAY_S, iso_date};
-use crate::verdict::{CONFIDENCE, Judge, Verdict};
-use crate::verdict::{mission_share, passes};
-use std::collections::BTreeSet;
+use crate::verdict::{CONFIDENCE, Judge, Verdict, mission_share, passes};
 
-/// The default effort over all the steps, and the missions that it may come to. Those wanted show a
-/// 5th percentile.
+/// The work that is spent on simulating all the steps, unless the number of missions is given.
 const MISSIONS_WORK: f64 = 2.0 * DEFAULT_WORK;
+/// The number of missions that is wanted, which is enough to show a 5th percentile.
 const WANTED_MISSIONS: usize = 40;
+/// The most missions that are simulated, unless their number is given.
 const MOST_MISSIONS: usize = 4000;
 
-/// The problem as a mission is checked. Missions differ far more than days do, so the effort goes
-/// into missions.
+/// Shortens the simulation's window to one day, unless its length was given or something in the
+/// problem needs a longer one. Missions differ far more than days do, so the work is better spent
+/// on more missions.
 pub fn with_short_window(mut problem: Cow<Problem>) -> Cow<Problem> {
     let needs_long_window = problem.services.iter().any(|service| {
         service.max_outage_s.is_some()
@@ -56,15 +55,16 @@ pub fn with_short_window(mut problem: Cow<Problem>) -> Cow<Problem> {
     problem
 }
 
+/// A plan that is to be predicted and simulated, with its steps and its checks.
 pub struct PlanReview<'a> {
     pub estimator: &'a Estimator<'a>,
     pub schedule: &'a Schedule,
     pub checks: &'a [Check],
     pub purchases: &'a [Purchase],
-    /// For each check, the outage that the plan was sized for, where that may be less than the
-    /// service's own.
+    /// The outage that the plan was sized for in each check, which may be less than the service's
+    /// own. It is `None` for a plan that was handed in.
     pub allowed: Option<&'a [f64]>,
-    /// Runs with different series share no mission.
+    /// The series of random numbers to simulate with. Different series share no mission.
     pub series: u32,
 }
 
@@ -73,7 +73,7 @@ impl PlanReview<'_> {
         Judge::throughout(self.estimator.problem, self.schedule)
     }
 
-    /// Adds the predictions, with each service in its worst step.
+    /// Adds the predictions, and reports each service in its worst step.
     pub fn add_predicted(&self, report: &mut Report, progress: &Progress) {
         let Some(assessments) = self.assess_for(report, progress) else { return };
         self.add_predictions(report, &assessments);
@@ -96,6 +96,7 @@ impl PlanReview<'_> {
         Ok(())
     }
 
+    /// Adds the figures and notes on which no verdict rests.
     fn add_details(
         &self,
         report: &mut Report,
@@ -112,7 +113,8 @@ impl PlanReview<'_> {
         note_drifted_planes(report, self.judge());
     }
 
-    /// The same as [`Self::assess`], but a report says so if the cutoff comes first.
+    /// Marks a report as a plan's, and returns [`Self::assess`]. If the cutoff comes first, the
+    /// report says so.
     fn assess_for(&self, report: &mut Report, progress: &Progress) -> Option<Vec<Vec<Assessment>>> {
         report.design.iter_mut().for_each(Design::mark_as_plan);
         report.schedule = Some(self.schedule.clone());
@@ -123,17 +125,19 @@ impl PlanReview<'_> {
         assessments
     }
 
-    /// Each service at the end of each step; `None` if the cutoff comes first.
+    /// Predicts each service at the end of each step, indexed by step and then by service. It
+    /// returns `None` if the cutoff comes first.
     pub fn assess(&self, progress: &Progress) -> Option<Vec<Vec<Assessment>>> {
         let at_step = |step| assess_all(self.estimator, self.purchases, self.end_s(step), progress);
         (0..self.schedule.steps()).map(at_step).collect()
     }
 
-    /// A service is not held in a step that its `from` falls inside.
+    /// Returns a note on the services whose `from` date falls inside a step. They are required only
+    /// from the next step on.
     fn late_starts(&self) -> Option<String> {
         let late = |check: &Check| {
-            let (service, first) =
-                (&self.estimator.problem.services[check.service], self.schedule.dates[check.step]);
+            let service = &self.estimator.problem.services[check.service];
+            let first = self.schedule.dates[check.step];
             (check.step > 0 && service.from? < first)
                 .then(|| format!("{} from {}", service.name, iso_date(first)))
         };
@@ -148,10 +152,12 @@ impl PlanReview<'_> {
         })
     }
 
+    /// The time from the start of the mission to the end of a step.
     fn end_s(&self, step: usize) -> f64 {
         self.schedule.elapsed_s(step + 1)
     }
 
+    /// The report of one service at the end of one step, from its prediction alone.
     fn predicted(
         &self,
         service: usize,
@@ -174,6 +180,7 @@ impl PlanReview<'_> {
         }
     }
 
+    /// Whether each service is due in a step.
     fn due_in(&self, step: usize) -> Vec<bool> {
         let mut is_due = vec![false; self.estimator.problem.services.len()];
         self.checks
@@ -183,7 +190,8 @@ impl PlanReview<'_> {
         is_due
     }
 
-    /// Returns each service's tightest step.
+    /// Adds the steps, the years, and each service in its tightest step. It returns the tightest
+    /// step of each service.
     fn add_predictions(&self, report: &mut Report, assessments: &[Vec<Assessment>]) -> Vec<usize> {
         let problem = self.estimator.problem;
         let due = self.checks.iter().map(|check| (check.service, check.step)).into_group_map();
@@ -232,21 +240,24 @@ impl PlanReview<'_> {
         tightest
     }
 
-    /// Shows `look` the missions after each step, and returns their number; `None` if the cutoff
-    /// left no time for one in every step. A trial draws the same launches and lifetimes at every
-    /// step, so it is one mission.
+    /// Simulates the missions step by step, and passes each step's simulation to `on_step`. It
+    /// returns the number of missions, or `None` if the cutoff left no time for one in every step.
+    ///
+    /// A trial draws the same launches and lifetimes at every step, so its steps make up one
+    /// mission.
     pub fn fly(
         &self,
         assessments: &[Vec<Assessment>],
         progress: &Progress,
-        mut look: impl FnMut(usize, &Simulation),
+        mut on_step: impl FnMut(usize, &Simulation),
     ) -> Result<Option<usize>, InputError> {
-        let (problem, steps) = (self.estimator.problem, self.schedule.steps());
+        let problem = self.estimator.problem;
+        let steps = self.schedule.steps();
         let at_step = |step: usize| {
             let targets: Vec<Target> = assessments[step]
                 .iter()
                 .zip(&problem.services)
-                .map(|(own, service)| own.to_fly(service))
+                .map(|(assessment, service)| assessment.to_fly(service))
                 .collect();
             Simulation::new(
                 &self.estimator.in_orbit,
@@ -270,8 +281,8 @@ impl PlanReview<'_> {
         let mut missions =
             problem.simulation.trials.map_or_else(affordable, |trials| trials as usize);
         progress.begin("simulating missions", TICKS_PER_TRIAL * (missions * steps) as u64);
-        let (cutoff, works) =
-            (&progress.cutoff, simulations.iter().map(Simulation::work).collect_vec());
+        let cutoff = &progress.cutoff;
+        let works = simulations.iter().map(Simulation::work).collect_vec();
         for (step, simulation) in simulations.into_iter().enumerate() {
             let mut simulation =
                 simulation.until(cutoff.share(works[step] / works[step..].iter().sum::<f64>()));
@@ -280,11 +291,14 @@ impl PlanReview<'_> {
             if missions == 0 {
                 return Ok(None);
             }
-            look(step, &simulation);
+            on_step(step, &simulation);
         }
         Ok(Some(missions))
     }
 
+    /// Adds the simulated missions to a report that has the predictions. Each service is reported
+    /// in the step with its worst verdict, or else in its tightest step. It returns `None` if the
+    /// cutoff left no time for a mission.
     fn add_simulation(
         &self,
         report: &mut Report,
@@ -292,8 +306,9 @@ impl PlanReview<'_> {
         tightest: &[usize],
         progress: &Progress,
     ) -> Result<Option<()>, InputError> {
-        let (problem, steps) = (self.estimator.problem, self.schedule.steps());
-        let (mut shown, mut is_cut_short) = (vec![None; problem.services.len()], false);
+        let problem = self.estimator.problem;
+        let steps = self.schedule.steps();
+        let (mut reported, mut is_cut_short) = (vec![None; problem.services.len()], false);
         let (mut failed, mut is_random) = (vec![BTreeSet::new(); problem.services.len()], false);
         let missions = self.fly(assessments, progress, |step, simulation| {
             is_random |= simulation.is_random;
@@ -312,8 +327,8 @@ impl PlanReview<'_> {
                 let trials = simulation.trials_of(index).iter();
                 service.simulated = Some(Band::of(trials.map(|trial| availability(trial.outage))));
             }
-            // With so many steps to look at, a miss anywhere but in the tightest takes more to
-            // show.
+            // Many steps give many chances of a false miss. So a miss outside the tightest step
+            // must show at a stricter level (a Bonferroni correction).
             let [usual, strict] =
                 [CONFIDENCE, 1.0 - (1.0 - CONFIDENCE) / steps as f64].map(|level| {
                     self.judge().by_trials(simulation, &assessments[step], level).services
@@ -325,8 +340,8 @@ impl PlanReview<'_> {
                 } else {
                     &usual[index]
                 };
-                if Some((judged.ruling.evidence, is_tightest)) > shown[index] {
-                    shown[index] = Some((judged.ruling.evidence, is_tightest));
+                if Some((judged.ruling.evidence, is_tightest)) > reported[index] {
+                    reported[index] = Some((judged.ruling.evidence, is_tightest));
                     report.services[index] = self.predicted(index, step, assessments);
                     add_simulated(&mut report.services[index], problem, index, simulation, judged);
                 }
@@ -334,18 +349,19 @@ impl PlanReview<'_> {
             report.simulation = Some(simulation_run(problem, simulation));
             is_cut_short |= simulation.is_cut_short;
         })?;
-        Ok(missions.map(|missions| {
-            report.add_notes(
-                is_cut_short.then(|| cut_short_note(&progress.cutoff, missions, report.naming)),
-            );
-            report.risk = Some(risk(&failed, missions, is_random));
-            note_undecided(report, problem, missions);
-            note_sampled_regions(report);
-        }))
+        let Some(missions) = missions else { return Ok(None) };
+        if is_cut_short {
+            report.note(cut_short_note(&progress.cutoff, missions, report.naming));
+        }
+        report.risk = Some(risk(&failed, missions, is_random));
+        note_undecided(report, problem, missions);
+        note_sampled_regions(report);
+        Ok(Some(()))
     }
 }
 
-/// From the missions in which each service has failed in some step.
+/// The shares of missions that meet each service, and all of them. `failed` has, for each service,
+/// the missions in which it failed in some step.
 fn risk(failed: &[BTreeSet<usize>], missions: usize, is_random: bool) -> Risk {
     let share = |failed: &BTreeSet<usize>| {
         let share = mission_share(missions - failed.range(..missions).count(), missions, is_random);

@@ -1,5 +1,5 @@
-//! Where satellites fail, no design has an availability of 1. What it has is a chance that coverage
-//! stays continuous.
+//! Works out the chance that coverage stays continuous. It takes the place of an availability of 1,
+//! which no design has if satellites can fail.
 
 use itertools::Itertools;
 
@@ -11,31 +11,31 @@ use crate::problem::Schedule;
 use crate::study::results::Report;
 use crate::text::percent_at_least;
 
-/// Adds that chance, and a note, for each service that asks for an availability of 1 and would have
-/// it without failures.
+/// Adds the chance of continuous coverage, and a note, for each service that asks for an
+/// availability of 1 and would have it without failures. `plan` has a plan's steps and checks.
 pub fn add_chances(
     report: &mut Report,
     estimator: &Estimator,
     plan: Option<(&Schedule, &[Check])>,
     cutoff: &Cutoff,
 ) {
-    let (problem, mut notes) = (estimator.problem, Vec::new());
+    let problem = estimator.problem;
+    let mut notes = Vec::new();
     for (index, service) in report
         .services
         .iter_mut()
         .enumerate()
-        .filter(|(_, own)| own.required == 1.0 && own.predicted.availability < 1.0)
+        .filter(|(_, service)| service.required == 1.0 && service.predicted.availability < 1.0)
     {
         service.predicted.chance_continuous =
-            chance_unbroken(estimator, &report.purchases, index, plan, cutoff);
-        let seen = service
-            .simulated
-            .as_ref()
-            .filter(|_| plan.is_none())
-            .map(|simulated| simulated.deployments.meeting);
-        let seen = seen.map_or_else(String::new, |share| {
-            format!("; {:.0}% of the simulated deployments had no outage", (100.0 * share).floor())
-        });
+            chance_continuous(estimator, &report.purchases, index, plan, cutoff);
+        let seen = match &service.simulated {
+            Some(simulated) if plan.is_none() => {
+                let percent = (100.0 * simulated.deployments.meeting).floor();
+                format!("; {percent:.0}% of the simulated deployments had no outage")
+            }
+            _ => String::new(),
+        };
         notes.extend(service.predicted.chance_continuous.map(|chance| {
             format!(
                 "{}: with failures, an availability of 1 cannot be had. The chance that it is \
@@ -48,49 +48,53 @@ pub fn add_chances(
     report.add_notes(notes);
 }
 
-/// A lower bound: the chance that failures leave no slot empty while the service is due. `None`
-/// unless that is shown to be enough.
-pub fn chance_unbroken(
+/// A lower bound on the chance that a service is never out: the chance that failures leave no slot
+/// empty while it is due. It is `None` if nothing can fail, or if coverage is not shown to be
+/// continuous with every slot filled.
+pub fn chance_continuous(
     estimator: &Estimator,
     purchases: &[Purchase],
     service: usize,
     plan: Option<(&Schedule, &[Check])>,
     cutoff: &Cutoff,
 ) -> Option<f64> {
-    let (problem, groups) = (estimator.problem, GroupCopies::of(purchases));
+    let problem = estimator.problem;
+    let groups = GroupCopies::of(purchases);
     let due = |(_, checks): (_, &[Check])| {
         checks.iter().filter(|check| check.service == service).map(|check| check.at_s).collect_vec()
     };
-    let (instants_s, flawless) = (
-        plan.map_or(vec![problem.mission_end_s()], due),
-        problem.has_failures().then(|| problem.without_failures())?,
-    );
+    let instants_s = plan.map_or(vec![problem.mission_end_s()], due);
+    if !problem.has_failures() {
+        return None;
+    }
+    let flawless = problem.without_failures();
     let ideal = Estimator::in_steps(&flawless, plan.map(|plan| plan.0));
     let is_shown = || {
         instants_s.iter().all(|&at_s| ideal.continuity(service, &groups, at_s) == Continuity::Shown)
     };
     ideal.meter.before(cutoff, is_shown).filter(|is_shown| *is_shown)?;
-    // Each of these events only gets likelier with a longer life or a better launch, so together
-    // they are no less likely than if they were independent.
+    // Each group's being full only gets likelier with a longer life or a successful launch. So all
+    // are full together with at least the product of their chances (the Harris inequality).
     let all = groups.iter().cloned().chain(GroupCopies::of(&estimator.in_orbit.groups));
     let of_groups: f64 = all
         .map(|group| chance_full(estimator, &ideal, &group, &instants_s).powf(group.copies))
         .product();
-    let of_given = |&at_s: &f64| estimator.in_orbit.fixed_satellites(at_s);
-    let given = instants_s.iter().map(of_given).max().unwrap_or(0) as i32;
-    Some(of_groups * problem.satellite.unfailed_share(*instants_s.last()?).powi(given))
+    let fixed_at = |&at_s: &f64| estimator.in_orbit.fixed_satellites(at_s);
+    let fixed_satellites = instants_s.iter().map(fixed_at).max().unwrap_or(0) as i32;
+    Some(of_groups * problem.satellite.unfailed_share(*instants_s.last()?).powi(fixed_satellites))
 }
 
 /// The chance that each plane of one group is full at each of the instants at which it would be
-/// without failures.
+/// full without failures. `ideal` is the estimator of the problem without failures.
 fn chance_full(
     estimator: &Estimator,
     ideal: &Estimator,
     group: &GroupCopies,
     instants_s: &[f64],
 ) -> f64 {
-    let (in_orbit, problem, option): (_, _, &GroupOption) =
-        (&estimator.in_orbit, estimator.problem, group.option);
+    let in_orbit = &estimator.in_orbit;
+    let problem = estimator.problem;
+    let option: &GroupOption = group.option;
     if !option.is_stocked(problem, group.timing) {
         let needed_s = instants_s.iter().filter(|&&at_s| group.is_certain(&ideal.in_orbit, at_s));
         return needed_s.minmax().into_option().map_or(1.0, |(&first_s, &last_s)| {
@@ -111,8 +115,8 @@ fn chance_full(
         }
     }
     // A plane only loses satellites until its next top-up or reflight, so it is enough that it is
-    // full just before each, and at the end. Without losses there are no reflights, so the group
-    // may then have no stock.
+    // full just before each of those, and at the end. The problem without failures has no
+    // reflights, so the group may have no stock there.
     let needed = |at_s: f64| match group.stock(&ideal.in_orbit, at_s, 1.0) {
         Some(stock) => stock.full_planes(),
         None => vec![group.is_certain(&ideal.in_orbit, at_s); option.plane_sizes().count()],
@@ -121,8 +125,8 @@ fn chance_full(
         let next = instants_s.get(index + 1).map(|&next_s| (next_s, needed(next_s)));
         let is_implied = |plane: usize| {
             next.as_ref().is_some_and(|(next_s, needed_next)| {
-                let tops_up = |&(own, arrival_s): &(usize, f64)| {
-                    own == plane && (at_s..*next_s).contains(&arrival_s)
+                let tops_up = |&(filled, arrival_s): &(usize, f64)| {
+                    filled == plane && (at_s..*next_s).contains(&arrival_s)
                 };
                 needed_next[plane] && !arrivals.iter().any(tops_up)
             })
