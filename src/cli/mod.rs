@@ -1,4 +1,5 @@
-//! The command line: parse, run one command, and turn its outcome into an exit code.
+//! The command line: parses the arguments, runs one command, and turns its outcome into an exit
+//! code.
 
 mod commands;
 mod exit;
@@ -40,52 +41,58 @@ enum Command {
                       --html report.html"
     )]
     Optimize(search::OptimizeCommand),
-    /// Show p and the time between passes, for each service and orbit
+    /// Show how often one satellite of each orbit is usable for each service
     #[command(after_help = "Example:\n  orbitmix visibility problems/worldwide.toml --format csv")]
     Visibility(visibility::VisibilityCommand),
     /// Predict the service of a given design
     #[command(after_help = "Example:\n  orbitmix evaluate problems/worldwide.toml --mix \
                             polar=12,inclined=12")]
+    /// Predict the service that a given design provides
     Evaluate(judge::EvaluateCommand),
     /// Simulate a given design or a real fleet, beside the prediction
     #[command(after_help = "Example:\n  orbitmix simulate problems/maine-london.toml --mix \
                             polar=18 --duration 30d --trials 500")]
+    /// Simulate a given design or a real fleet, and show the result beside the prediction
     Simulate(judge::SimulateCommand),
-    /// List the windows in which each satellite serves each service
+    /// List the intervals in which each satellite serves each service
     #[command(after_help = "Example:\n  orbitmix passes problems/iridium-like.toml --duration 2h")]
     Passes(passes::PassesCommand),
     /// Rank the orbit classes and their mixes, or set designs side by side
     #[command(after_help = "Examples:\n  orbitmix compare problems/worldwide.toml\n  orbitmix \
                             compare problems/worldwide.toml --mix polar=45 --mix \
                             polar=30,equatorial=15")]
+    /// Rank the [[orbit]] entries or the vehicles, or show given designs side by side
     Compare(compare::CompareCommand),
     /// Vary one parameter, and give the optimum or p at each value
     #[command(after_help = "Examples:\n  orbitmix sweep problems/worldwide.toml --vary \
                             availability --values 90%,99%,99.9%\n  orbitmix sweep \
                             problems/maine-london.toml --vary elevation --from 0 --to 20 --step \
                             5 --visibility")]
+    /// Vary one parameter, and find the best design or the visibility at each value
     Sweep(sweep::SweepCommand),
-    /// Schedule the launches that build the system and keep it alive
+    /// Schedule the launches that build the constellation and keep it in service
     #[command(after_help = "Example:\n  orbitmix plan problems/programme.toml --gap 1%")]
     Plan(search::SearchCommand),
-    /// Follow planes as they drift over the years, and find the plane that repairs them
+    /// Follow planes as they drift over the years, and find the best plane to add
     #[command(after_help = "Example:\n  orbitmix drift problems/bunched.toml --at 6yr --add 4")]
     Drift(drift::DriftCommand),
-    /// Follow satellites as they spread from one launch, and search their speeds and dates
+    /// Follow satellites as they spread after launch, and search for better release speeds
     #[command(after_help = "Example:\n  orbitmix disperse problems/dispersal.toml --search")]
     Disperse(disperse::DisperseCommand),
     /// Write element sets, CZML, coverage, outages, the MIP or the schema, for other tools
     #[command(after_help = "Examples:\n  orbitmix export problems/galileo-like.toml --to tle\n  \
                             orbitmix export --to schema --output orbitmix.schema.json")]
+    /// Write files for other tools, such as element sets, CZML, coverage maps or outages
     Export(export::ExportCommand),
-    /// Write a commented starter problem
+    /// Write a starter problem file, with comments
     #[command(after_help = "Example:\n  orbitmix init problem.toml")]
     Init(init::InitCommand),
     /// Write a completion script for a shell
     #[command(after_help = "Example:\n  orbitmix completions bash > \
                             ~/.local/share/bash-completion/completions/orbitmix")]
+    /// Write a completion script for a shell
     Completions {
-        /// The shell to complete in
+        /// The shell that the script is for
         shell: clap_complete::Shell,
     },
 }
@@ -95,8 +102,8 @@ pub fn run() -> ExitCode {
     run_with(std::env::args_os().skip(1)).into()
 }
 
-/// The same on the arguments that follow the command's name, for a process that is not the
-/// command's own.
+/// Runs the `orbitmix` command on the arguments that follow its name, and returns the exit code. It
+/// is for running the command inside another program, such as Python.
 pub fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     keep_freed_memory();
     let words: Vec<OsString> = std::iter::once("orbitmix".into()).chain(arguments).collect();
@@ -117,18 +124,20 @@ pub fn run_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Completions { shell } => completions(shell),
     };
     let exit = outcome.unwrap_or_else(|error| {
-        output::tell(&format!("error: {error}"));
+        output::to_stderr(&format!("error: {error}"));
         if matches!(error, Error::Input(_)) { Exit::BadInput } else { Exit::Failed }
     });
     exit as u8
 }
 
-/// Once glibc has seen a block this large freed, it stops handing smaller ones back to the system,
-/// only to fault them in again for the next span. That is a sixth of a short simulation's time.
+/// Allocates and frees one large block. After that, glibc stops handing smaller blocks back to the
+/// system, only to fault them in again for the simulation's next span. That would be a sixth of a
+/// short simulation's time.
 fn keep_freed_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
 }
 
+/// Writes the completion script for a shell to standard output.
 fn completions(shell: clap_complete::Shell) -> Result<Exit, Error> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "orbitmix", &mut script);

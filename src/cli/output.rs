@@ -1,4 +1,4 @@
-//! Results to standard output and files, and messages to standard error.
+//! Writes results to standard output and to files, and messages to standard error.
 
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
@@ -20,7 +20,7 @@ use crate::study::Options;
 use crate::study::results::{FORMAT, Note, Report, Status};
 use crate::text::printable;
 
-/// As a shell would take it, for a page to show.
+/// The command line, quoted for a shell, for an HTML page to show.
 static COMMAND_LINE: OnceLock<String> = OnceLock::new();
 
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
@@ -33,7 +33,7 @@ pub enum Format {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputFlags {
-    /// How the result is written to standard output
+    /// The format in which the result is written to standard output
     #[arg(long, default_value = "table")]
     format: Format,
 }
@@ -43,20 +43,22 @@ pub struct OutputFlags {
 pub struct ReportFlags {
     #[command(flatten)]
     output: OutputFlags,
-    /// Show every row and table, not only the main ones
+    /// Show every row and table, and not only the main ones
     #[arg(long)]
     all: bool,
-    /// Also write a self-contained page with figures
+    /// Also write the result to this file, as a self-contained HTML page with figures
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
 }
 
-/// What a command adds to its usual tables.
+/// The tables that a command shows beyond its usual ones.
 #[derive(Clone, Copy, Default)]
 pub struct Extras {
+    /// Whether to show a typical deployment's outages by day and hour.
     pub calendar: bool,
 }
 
+/// Stores the command line for an HTML page to show. Only the first call has an effect.
 pub fn remember_command_line(words: &[OsString]) {
     let quoted = |word: &OsString| match word.to_string_lossy() {
         word if word.chars().all(|c| c.is_alphanumeric() || "-_./=,@%:".contains(c)) => {
@@ -67,16 +69,19 @@ pub fn remember_command_line(words: &[OsString]) {
     COMMAND_LINE.get_or_init(|| words.iter().map(quoted).join(" "));
 }
 
-/// With nowhere left to report to, a failure to write here is let go.
-pub fn tell(message: &str) {
+/// Writes a line to standard error. A failure to write is ignored, since there is nowhere left to
+/// report it.
+pub fn to_stderr(message: &str) {
     writeln!(io::stderr(), "{message}").ok();
 }
 
-pub fn tell_notes(notes: &[String]) {
-    notes.iter().for_each(|note| tell(&format!("note: {}", printable(note))));
+/// Writes each note to standard error.
+pub fn print_notes(notes: &[String]) {
+    notes.iter().for_each(|note| to_stderr(&format!("note: {}", printable(note))));
 }
 
-/// A reader that has had enough, like `head`, is no failure.
+/// Writes to standard output through a buffer. A reader that closes the pipe early, as `head` does,
+/// is not a failure.
 pub fn to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
     let mut out = BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
@@ -87,12 +92,12 @@ pub fn to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result
     }
 }
 
-/// Refuses to write a result over a file that it was made from.
+/// Refuses to write a result over one of the problem's input files.
 pub fn protect(problem: &Problem, written: Option<&Path>) -> Result<(), InputError> {
     written.map_or(Ok(()), |path| problem.protect_inputs(path))
 }
 
-/// Refuses to write another kind of file where a design is read from or saved to.
+/// Refuses to write another kind of file to a path that a design is read from or saved to.
 pub fn protect_designs<'a>(
     designs: impl IntoIterator<Item = &'a PathBuf>,
     written: Option<&Path>,
@@ -101,14 +106,15 @@ pub fn protect_designs<'a>(
 }
 
 impl OutputFlags {
+    /// Writes a result to standard output, and its notes to standard error.
     pub fn show(&self, page: &impl Page) -> Result<Exit, Error> {
         self.write(page, Extent::Brief(FLAGS), Vec::new())?;
-        tell_notes(page.notes());
+        print_notes(page.notes());
         Ok(Exit::Done)
     }
 
-    /// The same for a job that has no result if the time limit comes first. In JSON, the keys of
-    /// its figures are then null.
+    /// Shows the result of a job that has none if the time limit comes first. In that case a note
+    /// says so, and the JSON has `null` for each of `keys`.
     pub fn show_or_nulls(
         &self,
         result: Result<impl Page, Error>,
@@ -122,10 +128,12 @@ impl OutputFlags {
             nulls["notes"] = [note].into();
             to_stdout(|out| write_json(out, &nulls))?;
         }
-        tell_notes(&[note.into()]);
+        print_notes(&[note.into()]);
         Ok(Exit::Failed)
     }
 
+    /// Writes a result to standard output in the chosen format. The blocks in `more` follow its
+    /// tables, and are left out of JSON and CSV.
     fn write(&self, page: &impl Page, extent: Extent, more: Vec<Block>) -> Result<(), Error> {
         to_stdout(|out| match self.format {
             Format::Table => out.write_all(
@@ -147,7 +155,7 @@ impl ReportFlags {
         if self.all { Extent::All } else { Extent::Brief(FLAGS) }
     }
 
-    /// Checks what can be checked before the work is done.
+    /// Checks the output flags before the work is done, so that a mistake in them wastes no time.
     pub fn prepare(&self, problem: &Problem, extras: Extras) -> Result<(), InputError> {
         let is_unused = extras.calendar && self.output.format != Format::Table;
         super::flags::refuse_unused(
@@ -157,6 +165,7 @@ impl ReportFlags {
         protect(problem, self.html.as_deref())
     }
 
+    /// Refuses to write the HTML page to a path that a design is read from or saved to.
     pub fn protect_designs<'a>(
         &self,
         designs: impl IntoIterator<Item = &'a PathBuf>,
@@ -164,6 +173,8 @@ impl ReportFlags {
         protect_designs(designs, self.html.as_deref())
     }
 
+    /// Writes a result to standard output, its notes to standard error, and its HTML page if one is
+    /// asked for.
     pub fn show(
         &self,
         problem: &Problem,
@@ -171,19 +182,19 @@ impl ReportFlags {
         options: &Options,
     ) -> Result<Exit, Error> {
         self.output.write(page, self.extent(), Vec::new())?;
-        tell_notes(page.notes());
+        print_notes(page.notes());
         self.write_html(problem, page, options).map(|()| Exit::Done)
     }
 
+    /// Writes a result's HTML page, if one is asked for.
     fn write_html(
         &self,
         problem: &Problem,
         page: &impl Illustrated,
         options: &Options,
     ) -> Result<(), Error> {
-        let (Some(path), mut notes) = (&self.html, Vec::new()) else {
-            return Ok(());
-        };
+        let Some(path) = &self.html else { return Ok(()) };
+        let mut notes = Vec::new();
         let html = html_page(
             page,
             problem,
@@ -191,11 +202,12 @@ impl ReportFlags {
             COMMAND_LINE.get().map_or("", String::as_str),
             &mut notes,
         )?;
-        tell_notes(&notes);
+        print_notes(&notes);
         write_whole(path, html.as_bytes())
     }
 
-    /// Shows a design's report, and returns the exit code of a report without a design.
+    /// Shows a design's report, with its calendars and its HTML page if they are asked for. It
+    /// returns the exit code for the report's status.
     pub fn show_report(
         &self,
         problem: &Problem,
@@ -206,16 +218,17 @@ impl ReportFlags {
         let calendars =
             if extras.calendar { report.calendar_blocks(problem, options)? } else { Vec::new() };
         self.output.write(report, self.extent(), calendars)?;
-        let exit = tell_outcome(report);
+        let exit = print_outcome(report);
         self.write_html(problem, report, options).map(|()| exit)
     }
 }
 
-/// Tells a report's notes, those that say why there is no design as errors.
-pub fn tell_outcome(report: &Report) -> Exit {
-    tell_notes(&report.notes_where(|note| !note.is_failure()));
+/// Writes a report's notes to standard error, and returns the exit code for its status. The notes
+/// that say why there is no design come last, headed by the status.
+pub fn print_outcome(report: &Report) -> Exit {
+    print_notes(&report.notes_where(|note| !note.is_failure()));
     for reason in report.notes_where(Note::is_failure) {
-        tell(&format!("{}: {}", report.status.word(), printable(&reason)));
+        to_stderr(&format!("{}: {}", report.status.word(), printable(&reason)));
     }
     match report.status {
         Status::Infeasible => Exit::Infeasible,
@@ -224,21 +237,22 @@ pub fn tell_outcome(report: &Report) -> Exit {
     }
 }
 
-/// Names the services that a report shows to be missed.
-pub fn missed(report: &Report) -> Exit {
+/// Names the services that a report shows to be missed on standard error, and returns the exit code
+/// for that.
+pub fn print_missed(report: &Report) -> Exit {
     let missed = report.services.iter().filter(|service| service.verdict == crate::Verdict::Missed);
     let names: Vec<String> = missed
         .map(|service| {
             format!(
                 "{} ({})",
                 service.name,
-                service.missed.iter().map(|each| each.key()).join(", ")
+                service.missed.iter().map(|requirement| requirement.key()).join(", ")
             )
         })
         .collect();
     if names.is_empty() {
         return Exit::Done;
     }
-    tell(&format!("missed: {}", printable(&crate::text::listed(names, 8))));
+    to_stderr(&format!("missed: {}", printable(&crate::text::listed(names, 8))));
     Exit::Missed
 }

@@ -1,4 +1,4 @@
-//! `compare`.
+//! The `compare` command, which ranks orbits or vehicles, or shows given designs side by side.
 
 use std::path::PathBuf;
 
@@ -8,25 +8,25 @@ use crate::cli::output::{Extras, ReportFlags};
 use crate::design::Design;
 use crate::error::Error;
 use crate::problem::Problem;
-
 use crate::study::Options;
-use crate::study::trade::compare::{compare_designs, compare_orbits};
+use crate::study::trade::compare::compare_orbits;
+use crate::study::trade::side_by_side::compare_designs;
 use crate::study::trade::vehicles::compare_vehicles;
 
 #[derive(clap::Args)]
 pub struct CompareCommand {
     /// The problem file
     problem: PathBuf,
-    /// A design to set beside others, such as polar=12,inclined=12; may be repeated
+    /// A design to compare with others, such as polar=12,inclined=12; may be repeated
     #[arg(long, value_name = "ORBIT=N,...")]
     mix: Vec<String>,
-    /// A saved design to set beside others; may be repeated
+    /// A saved design to compare with others; may be repeated
     #[arg(long, value_name = "FILE")]
     design: Vec<PathBuf>,
     /// What to rank, if no designs are given
     #[arg(long, value_enum, conflicts_with_all = ["mix", "design"])]
     by: Option<RankedBy>,
-    /// Give predictions alone; classes are never simulated
+    /// Predict the given designs without simulating them; a ranking is never simulated
     #[arg(long)]
     no_simulate: bool,
     #[command(flatten)]
@@ -39,9 +39,9 @@ pub struct CompareCommand {
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum RankedBy {
-    /// Each orbit class alone, and their combinations (the default)
+    /// Rank each [[orbit]] entry alone, and combinations of entries (the default)
     Orbit,
-    /// Each vehicle alone, and all of them
+    /// Rank each vehicle alone, and all the vehicles together
     Vehicle,
 }
 
@@ -54,10 +54,10 @@ impl CompareCommand {
         if self.mix.is_empty() && self.design.is_empty() {
             let rank =
                 if self.by == Some(RankedBy::Vehicle) { compare_vehicles } else { compare_orbits };
-            let options = self.solving.onto(options);
+            let options = self.solving.apply_to(options);
             return self.output.show(&problem, &rank(&problem, &options)?, &options);
         }
-        refuse_unused(&self.solving.given(), "on designs that are given")?;
+        refuse_unused(&self.solving.given_flags(), "on designs that are given")?;
         let options = self.solving.without_search(options);
         let mixes = self.mix.iter().map(|text| Ok((text.clone(), flags::mix(text)?)));
         let saved = self

@@ -1,4 +1,4 @@
-//! `export`.
+//! The `export` command, which writes files for other tools.
 
 use std::path::PathBuf;
 
@@ -11,26 +11,27 @@ use crate::cli::output;
 use crate::error::{Error, InputError};
 use crate::problem::Problem;
 
+/// The parser of `--to`, which also lists each kind with its meaning for the help.
 fn kind() -> impl TypedValueParser<Value = ExportKind> {
-    let each = ExportKind::ALL.map(|(_, name, meaning)| PossibleValue::new(name).help(meaning));
-    PossibleValuesParser::new(each).try_map(|name| for_clap(name.parse()))
+    let kinds = ExportKind::ALL.map(|(_, name, meaning)| PossibleValue::new(name).help(meaning));
+    PossibleValuesParser::new(kinds).try_map(|name| for_clap(name.parse()))
 }
 
 #[derive(clap::Args)]
 pub struct ExportCommand {
-    /// The problem file; the schema needs none
+    /// The problem file, which every export but the schema needs
     problem: Option<PathBuf>,
-    /// What to write
+    /// The kind of file to write
     #[arg(long, value_name = "KIND", value_parser = kind())]
     to: ExportKind,
     /// Write to this file instead of standard output
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// For lp and mps: the program of `plan` instead of that of `optimize`
+    /// With lp or mps, write the integer program of `plan` instead of that of `optimize`
     #[arg(long)]
     plan: bool,
     #[command(flatten)]
-    given: DesignFlags,
+    design_flags: DesignFlags,
     #[command(flatten)]
     window: WindowFlags,
     #[command(flatten)]
@@ -40,17 +41,14 @@ pub struct ExportCommand {
 impl ExportCommand {
     pub fn run(self) -> Result<Exit, Error> {
         let is_program = self.to.is_program();
-        let solving =
-            [self.solving.given(), Vec::from_iter(self.plan.then_some("--plan"))].concat();
-        refuse_unused(if is_program { &[] } else { &solving }, "except on lp and mps")?;
-        refuse_unused(
-            &if is_program || self.to == ExportKind::Schema {
-                self.given.given()
-            } else {
-                Vec::new()
-            },
-            "on the program or the schema",
-        )?;
+        if !is_program {
+            let mut search_flags = self.solving.given_flags();
+            search_flags.extend(self.plan.then_some("--plan"));
+            refuse_unused(&search_flags, "except on lp and mps")?;
+        }
+        if is_program || self.to == ExportKind::Schema {
+            refuse_unused(&self.design_flags.given_flags(), "on the program or the schema")?;
+        }
         if let Some(written) = &self.output {
             crate::files::protect(&self.problem, written, "an input of this run")?;
         }
@@ -60,24 +58,25 @@ impl ExportCommand {
         let path = self.problem.as_ref().ok_or_else(|| {
             InputError::new("this export needs a problem file", "name one after `export`")
         })?;
-        let (problem, options) = (Problem::load(path)?, self.window.options());
+        let problem = Problem::load(path)?;
+        let options = self.window.options();
         output::protect(&problem, self.output.as_deref())?;
-        output::protect_designs(&self.given.design, self.output.as_deref())?;
-        let request = ExportRequest { kind: self.to, design: self.given.named()?, plan: self.plan };
-        self.write(&export(
-            &problem,
-            &request,
-            &if is_program {
-                self.solving.onto(options)
-            } else {
-                self.solving.without_search(options)
-            },
-        )?)
+        output::protect_designs(&self.design_flags.design, self.output.as_deref())?;
+        let request =
+            ExportRequest { kind: self.to, design: self.design_flags.named()?, plan: self.plan };
+        let options = if is_program {
+            self.solving.apply_to(options)
+        } else {
+            self.solving.without_search(options)
+        };
+        self.write(&export(&problem, &request, &options)?)
     }
 
+    /// Writes an export and its notes. If a search found no design, there is no program to write,
+    /// and the exit code is that of the search.
     fn write(&self, exported: &Exported) -> Result<Exit, Error> {
-        let exit = exported.search.as_ref().map(output::tell_outcome).unwrap_or_else(|| {
-            output::tell_notes(&exported.notes);
+        let exit = exported.search.as_ref().map(output::print_outcome).unwrap_or_else(|| {
+            output::print_notes(&exported.notes);
             Exit::Done
         });
         match (&exported.text, &self.output) {

@@ -1,4 +1,4 @@
-//! `init`.
+//! The `init` command, which writes a starter problem.
 
 use std::path::PathBuf;
 
@@ -32,7 +32,7 @@ impl InitCommand {
             .into());
         }
         write_whole(&path, STARTER_PROBLEM.as_bytes())?;
-        output::tell(&printable(&format!(
+        output::to_stderr(&printable(&format!(
             "wrote {0}; next: orbitmix optimize {0}",
             path.display()
         )));

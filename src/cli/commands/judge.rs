@@ -1,4 +1,4 @@
-//! `evaluate` and `simulate`.
+//! The `evaluate` and `simulate` commands, which judge a given design.
 
 use std::path::PathBuf;
 
@@ -16,14 +16,14 @@ use crate::study::evaluate::judge;
 pub struct EvaluateCommand {
     /// The problem file
     problem: PathBuf,
-    /// Exit with 4 if a requirement is missed
+    /// Exit with code 4 if a requirement is missed
     #[arg(long)]
     check: bool,
-    /// Write the design, for --design
+    /// Save the design for --design to read, as TOML, or as JSON if the name ends in .json
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
     #[command(flatten)]
-    given: DesignFlags,
+    design_flags: DesignFlags,
     #[command(flatten)]
     time: TimeFlag,
     #[command(flatten)]
@@ -55,21 +55,22 @@ impl EvaluateCommand {
         )
     }
 
+    /// Judges the design, shows its report and saves it. Both commands run this, with their own
+    /// options.
     fn judge(&self, options: &Options, extras: Extras) -> Result<Exit, Error> {
-        let options = &self.time.onto(options.clone());
+        let options = &self.time.apply_to(options.clone());
         let problem = Problem::load(&self.problem)?;
         self.output.prepare(&problem, extras)?;
         output::protect(&problem, self.save.as_deref())?;
-        self.output.protect_designs(self.save.iter().chain(&self.given.design))?;
-        let report = judge(&problem, &self.given.design(&problem)?, options)?;
+        self.output.protect_designs(self.save.iter().chain(&self.design_flags.design))?;
+        let report = judge(&problem, &self.design_flags.design(&problem)?, options)?;
         self.output.show_report(&problem, &report, options, extras)?;
-        self.save
-            .as_ref()
-            .zip(report.design())
-            .map_or(Ok(()), |(path, design)| design.save(path))?;
+        if let Some((path, design)) = self.save.as_ref().zip(report.design()) {
+            design.save(path)?;
+        }
         if !report.is_predicted() {
             return Ok(Exit::Failed);
         }
-        Ok(if self.check { output::missed(&report) } else { Exit::Done })
+        Ok(if self.check { output::print_missed(&report) } else { Exit::Done })
     }
 }

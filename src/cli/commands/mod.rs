@@ -1,4 +1,4 @@
-//! One small file for each command, or for two that share their flags.
+//! The commands. Each has one small file, which two commands share if they share their flags.
 
 pub mod compare;
 pub mod disperse;

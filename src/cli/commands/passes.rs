@@ -1,10 +1,9 @@
-//! `passes`.
+//! The `passes` command, which lists when each satellite serves each service.
 
 use std::path::PathBuf;
 
 use crate::cli::exit::Exit;
-use crate::cli::flags::TimeFlag;
-use crate::cli::flags::{DesignFlags, WindowFlags};
+use crate::cli::flags::{DesignFlags, TimeFlag, WindowFlags};
 use crate::cli::output::OutputFlags;
 use crate::error::Error;
 use crate::problem::Problem;
@@ -15,7 +14,7 @@ pub struct PassesCommand {
     /// The problem file
     problem: PathBuf,
     #[command(flatten)]
-    given: DesignFlags,
+    design_flags: DesignFlags,
     #[command(flatten)]
     window: WindowFlags,
     #[command(flatten)]
@@ -26,10 +25,10 @@ pub struct PassesCommand {
 
 impl PassesCommand {
     pub fn run(self) -> Result<Exit, Error> {
-        let options = self.time.onto(self.window.options());
+        let options = self.time.apply_to(self.window.options());
         let problem = Problem::load(&self.problem)?;
         self.output.show_or_nulls(
-            passes(&problem, &self.given.design(&problem)?, &options),
+            passes(&problem, &self.design_flags.design(&problem)?, &options),
             &["count", "passes"],
         )
     }

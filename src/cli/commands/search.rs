@@ -1,4 +1,4 @@
-//! `optimize` and `plan`.
+//! The `optimize` and `plan` commands, which search for a design.
 
 use std::path::PathBuf;
 
@@ -17,13 +17,13 @@ use crate::study::{self, Options};
 pub struct SearchCommand {
     /// The problem file
     problem: PathBuf,
-    /// Give the prediction alone
+    /// Predict the design's service without simulating it
     #[arg(long)]
     no_simulate: bool,
-    /// Write the design, for --design: TOML, or JSON if the name ends in .json
+    /// Save the design for --design to read, as TOML, or as JSON if the name ends in .json
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
-    /// A saved design to beat. If it meets the requirements, the answer is never worse
+    /// A saved design to beat. If it meets the requirements, the answer is never worse than it
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
     #[command(flatten)]
@@ -38,7 +38,8 @@ pub struct SearchCommand {
 pub struct OptimizeCommand {
     #[command(flatten)]
     search: SearchCommand,
-    /// Price one more nine on each service, dropping it, and each unused orbit
+    /// Show what each service costs, and how much cheaper each unused [[orbit]] entry must be to
+    /// enter the design
     #[arg(long)]
     explain: bool,
     /// Show a typical deployment's outages by day and hour
@@ -68,10 +69,12 @@ impl OptimizeCommand {
 }
 
 impl SearchCommand {
+    /// Runs the `plan` command, which has no flags beyond these.
     pub fn plan(self) -> Result<Exit, Error> {
         self.run(study::plan::plan, Extras::default())
     }
 
+    /// Runs a search, saves its design and shows its report.
     fn run(
         &self,
         search: impl Fn(&Problem, &Options) -> Result<Report, Error>,
@@ -83,13 +86,14 @@ impl SearchCommand {
         self.output.protect_designs(&self.save)?;
         self.output.protect_designs(&self.start)?;
         let start = self.start.as_ref().map(Design::load).transpose()?;
-        let options = self.solving.onto(Options {
+        let options = self.solving.apply_to(Options {
             simulate: !self.no_simulate,
             start,
             ..self.simulating.options()
         });
         let report = search(&problem, &options)?;
-        // A failure to save must not lose the result, nor a failure to show it the saved design.
+        // The design is saved first, but a failure to save is returned last. So neither a failure
+        // to save nor a failure to show loses the other output.
         let saved = self
             .save
             .as_ref()
@@ -97,6 +101,6 @@ impl SearchCommand {
             .map_or(Ok(()), |(path, design)| design.save(path));
         let exit = self.output.show_report(&problem, &report, &options, extras)?;
         saved?;
-        Ok(if report.simulation.is_some() { output::missed(&report) } else { exit })
+        Ok(if report.simulation.is_some() { output::print_missed(&report) } else { exit })
     }
 }

@@ -1,4 +1,4 @@
-//! `sweep`.
+//! The `sweep` command, which varies one parameter.
 
 use std::path::PathBuf;
 
@@ -6,22 +6,21 @@ use crate::cli::exit::Exit;
 use crate::cli::flags::{SearchFlags, SimulationFlags, for_clap, refuse_unused};
 use crate::cli::output::{Extras, ReportFlags};
 use crate::error::{Error, InputError};
-
 use crate::problem::Problem;
-
 use crate::study::Options;
+use crate::study::trade::parameter::Parameter;
 use crate::study::trade::sweep::sweep;
-use crate::study::trade::variation::{Parameter, Variation};
+use crate::study::trade::variation::Variation;
 
 #[derive(clap::Args)]
 pub struct SweepCommand {
     /// The problem file
     problem: PathBuf,
-    /// What to vary: availability, altitude, inclination, elevation, budget, revisit, swath,
-    /// off-nadir, or any numeric key of the file, such as max_gsd or satellite.cost
+    /// The parameter to vary: availability, altitude, inclination, elevation, budget, revisit,
+    /// swath, off-nadir, or any numeric key of the file, such as max_gsd or satellite.cost
     #[arg(long, value_parser = |name: &str| for_clap(name.parse::<Parameter>()))]
     vary: Parameter,
-    /// The values, such as 99%,99.9% or 500km,800km
+    /// The values to try, such as 99%,99.9% or 500km,800km
     #[arg(
         long,
         value_delimiter = ',',
@@ -30,19 +29,19 @@ pub struct SweepCommand {
         allow_hyphen_values = true
     )]
     values: Vec<String>,
-    /// The first value of a range
+    /// The first value of a range to try
     #[arg(long, value_name = "VALUE", requires_all = ["to", "step"], allow_hyphen_values = true)]
     from: Option<String>,
-    /// Its last value
+    /// The last value of the range
     #[arg(long, value_name = "VALUE", requires = "from", allow_hyphen_values = true)]
     to: Option<String>,
-    /// Its step
+    /// The step between the values of the range
     #[arg(long, value_name = "VALUE", requires = "from")]
     step: Option<String>,
-    /// Vary only this service, orbit or other named table; may be repeated
+    /// Vary the parameter only in the service, orbit or other table with this name; may be repeated
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
-    /// Give p at each value instead of the optimum
+    /// At each value, show the chance that one satellite is usable instead of the best design
     #[arg(long)]
     visibility: bool,
     #[command(flatten)]
@@ -59,17 +58,20 @@ impl SweepCommand {
             only: self.only.clone(),
             visibility: self.visibility,
         };
-        refuse_unused(&if self.visibility { self.solving.given() } else { Vec::new() }, "on p")?;
+        if self.visibility {
+            refuse_unused(&self.solving.given_flags(), "on p")?;
+        }
         let problem = Problem::load(&self.problem)?;
         self.output.prepare(&problem, Extras::default())?;
         let usual = Options {
             time_limit: variation.usual_time_limit(),
             ..SimulationFlags::default().options()
         };
-        let options = self.solving.onto(usual);
+        let options = self.solving.apply_to(usual);
         self.output.show(&problem, &sweep(&problem, &variation, &options)?, &options)
     }
 
+    /// The values to try, from the range if one is given, and otherwise from the list.
     fn values(&self) -> Result<Vec<f64>, InputError> {
         match (&self.from, &self.to, &self.step) {
             (Some(from), Some(to), Some(step)) => self

@@ -1,10 +1,9 @@
-//! `visibility`.
+//! The `visibility` command, which shows how often one satellite of each orbit is usable.
 
 use std::path::PathBuf;
 
 use crate::cli::exit::Exit;
-use crate::cli::flags::TimeFlag;
-use crate::cli::flags::WindowFlags;
+use crate::cli::flags::{TimeFlag, WindowFlags};
 use crate::cli::output::OutputFlags;
 use crate::error::Error;
 use crate::problem::Problem;
@@ -22,7 +21,7 @@ pub struct VisibilityCommand {
 
 impl VisibilityCommand {
     pub fn run(self) -> Result<Exit, Error> {
-        let options = self.time.onto(WindowFlags::default().options());
+        let options = self.time.apply_to(WindowFlags::default().options());
         self.output.show_or_nulls(
             visibility_table(&Problem::load(&self.problem)?, &options),
             &["visibility"],
