@@ -1,4 +1,4 @@
-//! Calling the library, and raising its errors.
+//! Calls the library without the GIL, and turns its errors into Python's exceptions.
 
 use orbitmix::{Error, InputError};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError, PyTimeoutError};
@@ -9,12 +9,14 @@ mod raised {
     pyo3::import_exception!(orbitmix.errors, SolverError);
 }
 
-/// As large as that of a process's first thread, on which the command runs its jobs.
+/// The stack size of each worker thread. It is that of a process's main thread, on which the
+/// command runs its jobs.
 const STACK_BYTES: usize = 8 << 20;
 
-/// Runs without the GIL, on threads that last as long as the call. A pool that lasted longer would
-/// have no threads in the child of a fork, which `multiprocessing` makes, and every call there
-/// would hang.
+/// Runs `work` without the GIL, on a pool of threads that lasts only as long as the call.
+///
+/// A pool that lasted longer would have no threads in the child of a fork, such as
+/// `multiprocessing` makes, and every call there would hang.
 pub fn detached<T: Send, E: Into<Error> + Send>(
     py: Python,
     work: impl FnOnce() -> Result<T, E> + Send,
@@ -25,11 +27,13 @@ pub fn detached<T: Send, E: Into<Error> + Send>(
     py.detach(|| pool.install(work)).map_err(|error| exception(error.into()))
 }
 
+/// The Python exception for an error of the library.
 fn exception(error: Error) -> PyErr {
     match error {
         Error::Input(error) => {
-            let (cause, fix, file) =
-                (error.cause().to_owned(), error.fix().to_owned(), error.file().map(str::to_owned));
+            let cause = error.cause().to_owned();
+            let fix = error.fix().to_owned();
+            let file = error.file().map(str::to_owned);
             raised::InputError::new_err((cause, fix, file, error.line(), error.to_string()))
         }
         Error::Write { ref source, .. } => {
@@ -41,7 +45,8 @@ fn exception(error: Error) -> PyErr {
     }
 }
 
-/// Names the keyword whose value is at fault.
+/// Turns an error in reading a value into Python's `InputError`, and names the keyword that the
+/// value was given for.
 pub fn about<T>(keyword: &str, read: Result<T, InputError>) -> PyResult<T> {
     read.map_err(|error| {
         raised::InputError::new_err((

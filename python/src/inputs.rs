@@ -1,4 +1,4 @@
-//! Problems and designs.
+//! The Python classes that wrap a problem and a design.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -25,6 +25,8 @@ impl Problem {
         detached(py, || orbitmix::Problem::from_toml(text).map(Self))
     }
 
+    /// Builds a problem from its keys, written as JSON. `files` has the contents of files that the
+    /// keys refer to, by name.
     #[staticmethod]
     fn from_json(py: Python, keys: &str, files: HashMap<String, String>) -> PyResult<Self> {
         let keys: serde_json::Value =
@@ -61,6 +63,7 @@ impl Design {
         detached(py, || orbitmix::Design::load(path).map(Self))
     }
 
+    /// Builds a design from pairs of an orbit's name and its number of satellites, written as text.
     #[staticmethod]
     fn from_mix(mix: Vec<(String, String)>) -> PyResult<Self> {
         let counted =

@@ -1,4 +1,4 @@
-//! The library's jobs.
+//! The Python functions that wrap the library's jobs, one for each.
 
 use std::ffi::OsString;
 
@@ -110,7 +110,8 @@ pub fn export(
     options: &Options,
 ) -> PyResult<Exported> {
     let mut request = ExportRequest::from(about("to", to.parse::<ExportKind>())?);
-    (request.design, request.plan) = (design.map(|design| design.0.clone()), plan);
+    request.design = design.map(|design| design.0.clone());
+    request.plan = plan;
     detached(py, || orbitmix::export(&problem.0, &request, &options.0).map(Exported))
 }
 

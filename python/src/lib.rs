@@ -1,4 +1,4 @@
-//! The native half of the Python package: the library's types and jobs, one for one.
+//! The native half of the Python package, which wraps the library's types and jobs one for one.
 //! `orbitmix/_native.pyi` declares them, and the Python files beside it give them the form that
 //! users see.
 

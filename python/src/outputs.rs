@@ -1,4 +1,4 @@
-//! Results, and their formats.
+//! The Python classes that wrap a job's result and an export, and write them in each format.
 
 use std::any::Any;
 use std::path::PathBuf;
@@ -11,6 +11,7 @@ use crate::calls::detached;
 use crate::inputs::{Design, Problem};
 use crate::settings::{Monitor, Options};
 
+/// A result of any job, which can be cast back to its own type.
 pub trait AnyOutput: Output + Any + Send + Sync {}
 
 impl<T: Output + Any + Send + Sync> AnyOutput for T {}
@@ -23,6 +24,7 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// Runs a job without the GIL, and keeps its result.
     pub fn of<T: AnyOutput>(
         py: Python,
         options: &Options,
@@ -31,13 +33,14 @@ impl Outcome {
         Ok(Self { result: Box::new(detached(py, || job(&options.0))?), options: options.0.clone() })
     }
 
+    /// The result as a design's report. It raises `TypeError` for any other kind of result.
     fn report(&self) -> PyResult<&Report> {
         (&*self.result as &dyn Any)
             .downcast_ref()
             .ok_or_else(|| PyTypeError::new_err("this is not a design's report"))
     }
 
-    /// The job's own monitor may have been cancelled.
+    /// The job's options with a new monitor, since the job's own may have been cancelled.
     fn options_under(&self, monitor: &Monitor) -> orbitmix::Options {
         let mut options = self.options.clone();
         options.monitor = Some(monitor.0.clone());

@@ -1,4 +1,5 @@
-//! How a job is run. Each setting comes as text, and is read as the command reads its flag.
+//! The Python classes for how a job is run. Each setting arrives as text, and is parsed as the
+//! command parses its flag.
 
 use std::collections::HashMap;
 
@@ -8,10 +9,12 @@ use pyo3::prelude::*;
 use crate::calls::about;
 use crate::inputs::Design;
 
+/// The keyword arguments that a caller gave, each written as text.
 #[derive(FromPyObject)]
 pub struct Keywords(HashMap<String, String>);
 
 impl Keywords {
+    /// Parses the value of one keyword, or returns `None` if it was not given.
     fn read<T>(
         &self,
         keyword: &str,
@@ -20,6 +23,7 @@ impl Keywords {
         about(keyword, self.0.get(keyword).map(|text| read(text)).transpose())
     }
 
+    /// The keywords of `drift` that fix the plane to add.
     pub fn repair(&self) -> PyResult<RepairOptions> {
         let mut repair = RepairOptions::default();
         repair.at = self.read("at", parse::duration)?;
@@ -28,6 +32,7 @@ impl Keywords {
         Ok(repair)
     }
 
+    /// The keywords of `disperse` that limit its search.
     pub fn release_search(&self) -> PyResult<ReleaseSearch> {
         let mut search = ReleaseSearch::default();
         search.max_speed_m_s = self.read("max_speed", parse::speed_m_s)?;
@@ -65,8 +70,9 @@ impl Options {
         options.trials = given.read("trials", parse::count)?;
         options.seed = given.read("seed", parse::seed)?;
         options.start = start.map(|design| design.0.clone());
-        (options.simulate, options.explain, options.monitor) =
-            (simulate, explain, Some(monitor.0.clone()));
+        options.simulate = simulate;
+        options.explain = explain;
+        options.monitor = Some(monitor.0.clone());
         Ok(Self(options))
     }
 }
@@ -94,7 +100,8 @@ impl Variation {
             }
         };
         let mut variation = orbitmix::Variation::new(parameter, values?);
-        (variation.only, variation.visibility) = (only, visibility);
+        variation.only = only;
+        variation.visibility = visibility;
         Ok(Self(variation))
     }
 }
@@ -113,6 +120,8 @@ impl Monitor {
         self.0.cancel();
     }
 
+    /// Returns the job's stage, the steps done in it, its total of steps, and how the search
+    /// stands.
     fn progress(&self) -> (String, u64, u64, String) {
         let progress = self.0.progress();
         (progress.stage, progress.done, progress.total, progress.standing)

@@ -1,12 +1,15 @@
-//! A deployment and its stations as CZML, for Cesium.
+//! Writes a deployment and its stations as CZML, the format that Cesium reads.
 
 use serde_json::{Value, json};
 
 use crate::study::products::sample::{Ephemeris, SampleDeployment};
 use crate::time::{after, iso_instant};
 
+/// The CZML document: a packet for the clock, one for each station, and one for each satellite.
+/// `paths` has each satellite's positions in the Earth-fixed frame.
 pub fn document(sample: &SampleDeployment, paths: &[Ephemeris]) -> Value {
-    let (problem, start) = (sample.problem, sample.problem.simulation.start);
+    let problem = sample.problem;
+    let start = sample.problem.simulation.start;
     let interval =
         |end_s: f64| format!("{}/{}", iso_instant(start), iso_instant(after(start, end_s)));
     let label = |name: &str| {
@@ -29,8 +32,8 @@ pub fn document(sample: &SampleDeployment, paths: &[Ephemeris]) -> Value {
         },
     });
     let stations = problem.stations.iter().enumerate().map(|(index, station)| {
-        let (point, height_m) =
-            (station.site.observer.point, (station.site.observer.height_km * 1e3).round());
+        let point = station.site.observer.point;
+        let height_m = (station.site.observer.height_km * 1e3).round();
         json!({
             "id": format!("station/{index}"), "name": station.name, "label": label(&station.name),
             "position": { "cartographicDegrees": [point.lon_deg, point.lat_deg, height_m] },

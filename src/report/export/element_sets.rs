@@ -1,4 +1,5 @@
-//! Element sets as TLE, and as OMM in JSON, CSV and XML.
+//! Writes element sets as two-line elements (TLE), and as Orbit Mean-Elements Messages (OMM) in
+//! JSON, CSV and XML.
 
 use std::io::{self, Write};
 
@@ -14,7 +15,7 @@ use crate::report::template::fill;
 use crate::text::printable;
 use crate::time::DAY_S;
 
-/// Says why these sets do not fit the two-line format, if they do not.
+/// Refuses element sets whose year or catalogue number does not fit the two-line format.
 pub fn check_two_line(sets: &[Elements]) -> Result<(), InputError> {
     if sets.iter().any(|set| !(1957..=2056).contains(&set.datetime.year())) {
         return Err(InputError::new(
@@ -31,6 +32,9 @@ pub fn check_two_line(sets: &[Elements]) -> Result<(), InputError> {
     Ok(())
 }
 
+/// Writes each set as a name and two lines of elements, with no drag terms. Catalogue numbers from
+/// 100,000 up take a leading letter (the Alpha-5 scheme). The sets must have passed
+/// [`check_two_line`].
 pub fn write_two_line(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> {
     for set in sets {
         let number = match set.norad_id {
@@ -65,16 +69,13 @@ pub fn write_two_line(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> 
             angle(set.mean_anomaly),
             set.mean_motion,
         );
-        // A name that looks like a line of elements or a comment is marked as a name.
         // Readers of the format take only ASCII.
         let name = deunicode(&printable(set.object_name.as_deref().unwrap_or_default()));
         let name = name.replace('\n', " ");
-        let mark =
-            if ["0 ", "1 ", "2 ", "#", "[", "{", "<"].iter().any(|start| name.starts_with(start)) {
-                "0 "
-            } else {
-                ""
-            };
+        // A leading "0 " marks a name that looks like elements, a comment or another format.
+        let is_ambiguous =
+            ["0 ", "1 ", "2 ", "#", "[", "{", "<"].iter().any(|start| name.starts_with(start));
+        let mark = if is_ambiguous { "0 " } else { "" };
         writeln!(
             out,
             "{mark}{name}\n{first}{}\n{second}{}",
@@ -85,6 +86,8 @@ pub fn write_two_line(out: &mut dyn Write, sets: &[Elements]) -> io::Result<()> 
     Ok(())
 }
 
+/// The fields of one set's OMM, under their CCSDS keywords. The template `omm.xml` picks them by
+/// position, so their order matters.
 fn message(set: &Elements) -> csv::Record {
     csv::record(&json!({
         "OBJECT_NAME": set.object_name,

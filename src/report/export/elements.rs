@@ -1,4 +1,5 @@
-//! The designed satellites as CSV: their mean elements, or their osculating states.
+//! Writes the designed satellites as CSV, with either their mean elements or their osculating
+//! states.
 
 use std::io::{self, Write};
 
@@ -9,6 +10,7 @@ use crate::report::csv;
 use crate::study::products::sample::SampleDeployment;
 use crate::time::iso_instant;
 
+/// Writes each satellite's mean elements at the start of the simulation's window.
 pub fn write(out: &mut dyn Write, sample: &SampleDeployment) -> io::Result<()> {
     let degrees = |angle_rad: f64| angle_rad.to_degrees().rem_euclid(360.0) % 360.0;
     let record = |(index, kepler): (usize, &Kepler)| {
@@ -27,10 +29,13 @@ pub fn write(out: &mut dyn Write, sample: &SampleDeployment) -> io::Result<()> {
     csv::Records::of_all(sample.keplers().map(record).collect(), &[]).write(out)
 }
 
+/// Writes each satellite's osculating position and velocity at the start of the simulation's
+/// window, in the TEME frame.
 pub fn write_states(out: &mut dyn Write, sample: &SampleDeployment) -> io::Result<()> {
     let record = |(index, kepler): (usize, &Kepler)| {
         let state = kepler.osculating();
-        let ([x, y, z], [vx, vy, vz]) = (state.position_km, state.velocity_km_s);
+        let [x, y, z] = state.position_km;
+        let [vx, vy, vz] = state.velocity_km_s;
         csv::record(&json!({
             "name": sample.names[index],
             "orbit": sample.classes[index],

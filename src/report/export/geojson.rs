@@ -1,4 +1,4 @@
-//! Predicted coverage as GeoJSON: a box round each grid point, and the stations.
+//! Writes predicted coverage as GeoJSON.
 
 use serde_json::{Value, json};
 
@@ -6,6 +6,8 @@ use crate::earth::Point;
 use crate::problem::Problem;
 use crate::study::products::maps::Coverage;
 
+/// The feature collection: a box round each point of each service's grid, with the availability
+/// there, and a point for each station.
 pub fn collection(problem: &Problem, coverages: &[Coverage]) -> Value {
     let stations = problem.stations.iter().map(|station| {
         let point = station.site.observer.point;
@@ -47,7 +49,8 @@ pub fn collection(problem: &Problem, coverages: &[Coverage]) -> Value {
     json!({ "type": "FeatureCollection", "features": cells.chain(stations).collect::<Vec<_>>() })
 }
 
-/// The box about a grid point. One across 180° is cut in two there, as RFC 7946 asks.
+/// The polygons of the box round a grid point. A box that crosses the 180th meridian is cut in two
+/// there, as RFC 7946 asks.
 fn cell_polygons(middle: Point, side_deg: f64) -> Vec<[[[f64; 2]; 5]; 1]> {
     let half_deg = side_deg / 2.0;
     let south = (middle.lat_deg - half_deg).max(-90.0);

@@ -1,4 +1,4 @@
-//! Files for other tools.
+//! Writes the files that `export` makes for other tools.
 
 pub mod czml;
 pub mod element_sets;

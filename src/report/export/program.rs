@@ -1,20 +1,24 @@
-//! The mixed-integer program in the LP and free MPS formats.
+//! Writes the mixed-integer program in the LP and free MPS formats.
 
 use std::io::{self, Write};
 
 use crate::optimize::Numbers;
 use crate::study::products::program::Described;
 
-/// One-sided constraints, as both formats like them.
-struct Side<'a> {
+/// A constraint with one bound. A constraint of the program that has two bounds is written as two
+/// of these.
+struct Inequality<'a> {
     name: String,
+    /// The index and the coefficient of each variable in the constraint.
     terms: &'a [(usize, f64)],
+    /// Whether `bound` is a lower bound on the sum of the terms, and not an upper one.
     is_lower: bool,
     bound: f64,
 }
 
-/// A number keeps names distinct, and only letters and digits of the user's words are used, so no
-/// name can break a file.
+/// The name of a variable or a constraint: a prefix, a number that keeps it distinct, and its
+/// description. Only the letters and digits of the description are used, so no name can break the
+/// file's syntax.
 fn name(prefix: char, index: usize, words: Option<&String>) -> String {
     let plain = words
         .map_or("", String::as_str)
@@ -29,44 +33,48 @@ fn name(prefix: char, index: usize, words: Option<&String>) -> String {
         .collect()
 }
 
-fn parts(described: &Described) -> (Vec<String>, Vec<Side<'_>>) {
+/// The names of the program's variables, and its constraints as inequalities with one bound each.
+fn names_and_inequalities(described: &Described) -> (Vec<String>, Vec<Inequality<'_>>) {
     let program = &described.program;
     let variables = (0..program.variables.len())
         .map(|index| name('n', index, described.variables.get(index)))
         .collect();
     let rows = program.constraints.iter().enumerate().filter(|(_, row)| !row.terms.is_empty());
-    let sides = rows.flat_map(|(index, row)| {
+    let inequalities = rows.flat_map(|(index, row)| {
         let finite = [(true, row.least), (false, row.most)]
             .into_iter()
             .filter(|(_, bound)| bound.is_finite());
-        finite.map(move |(is_lower, bound)| Side {
+        finite.map(move |(is_lower, bound)| Inequality {
             name: name(if is_lower { 'r' } else { 'u' }, index, described.constraints.get(index)),
             terms: &row.terms,
             is_lower,
             bound,
         })
     });
-    (variables, sides.collect())
+    (variables, inequalities.collect())
 }
 
-/// Some readers refuse a program without a variable or a row, as that of a fleet that needs nothing
-/// more is.
+/// Returns the program with a dummy variable if it has no variable, and a dummy constraint if it
+/// has no constraint. Some readers refuse such a program, which a fleet that needs nothing more
+/// gives.
 fn padded(described: &Described) -> Described {
-    let (mut padded, is_bare) =
-        (described.clone(), described.program.constraints.iter().all(|row| row.terms.is_empty()));
+    let mut padded = described.clone();
+    let has_no_constraint = described.program.constraints.iter().all(|row| row.terms.is_empty());
     if padded.program.variables.is_empty() {
         padded.program.add_variable(0.0, 0.0, Numbers::Whole);
         padded.variables = vec!["nothing".into()];
     }
-    if is_bare {
+    if has_no_constraint {
         padded.program.at_least(vec![(0, 1.0)], 0.0);
     }
     padded
 }
 
+/// Writes the program in the LP format.
 pub fn write_lp(out: &mut dyn Write, described: &Described) -> io::Result<()> {
     let described = &padded(described);
-    let ((names, sides), variables) = (parts(described), &described.program.variables);
+    let (names, inequalities) = names_and_inequalities(described);
+    let variables = &described.program.variables;
     let term = |out: &mut dyn Write, &(variable, coefficient): &(usize, f64)| {
         writeln!(out, "  {coefficient:+} {}", names[variable])
     };
@@ -80,10 +88,10 @@ pub fn write_lp(out: &mut dyn Write, described: &Described) -> io::Result<()> {
         .enumerate()
         .try_for_each(|(index, variable)| term(out, &(index, variable.cost)))?;
     writeln!(out, "Subject To")?;
-    for side in &sides {
-        writeln!(out, " {}:", side.name)?;
-        side.terms.iter().try_for_each(|each| term(out, each))?;
-        writeln!(out, "  {} {}", if side.is_lower { ">=" } else { "<=" }, side.bound)?;
+    for inequality in &inequalities {
+        writeln!(out, " {}:", inequality.name)?;
+        inequality.terms.iter().try_for_each(|weighted| term(out, weighted))?;
+        writeln!(out, "  {} {}", if inequality.is_lower { ">=" } else { "<=" }, inequality.bound)?;
     }
     writeln!(out, "Bounds")?;
     names
@@ -99,19 +107,21 @@ pub fn write_lp(out: &mut dyn Write, described: &Described) -> io::Result<()> {
     writeln!(out, "End")
 }
 
+/// Writes the program in the free MPS format. Every variable is marked as an integer.
 pub fn write_mps(out: &mut dyn Write, described: &Described) -> io::Result<()> {
     let described = &padded(described);
-    let ((names, sides), variables) = (parts(described), &described.program.variables);
+    let (names, inequalities) = names_and_inequalities(described);
+    let variables = &described.program.variables;
     writeln!(out, "NAME orbitmix\nROWS\n N total")?;
-    sides.iter().try_for_each(|side| {
-        writeln!(out, " {} {}", if side.is_lower { 'G' } else { 'L' }, side.name)
+    inequalities.iter().try_for_each(|inequality| {
+        writeln!(out, " {} {}", if inequality.is_lower { 'G' } else { 'L' }, inequality.name)
     })?;
     let mut columns: Vec<Vec<(&str, f64)>> =
         variables.iter().map(|variable| vec![("total", variable.cost)]).collect();
-    sides.iter().for_each(|side| {
-        side.terms
-            .iter()
-            .for_each(|&(variable, coefficient)| columns[variable].push((&side.name, coefficient)))
+    inequalities.iter().for_each(|inequality| {
+        inequality.terms.iter().for_each(|&(variable, coefficient)| {
+            columns[variable].push((&inequality.name, coefficient))
+        })
     });
     writeln!(out, "COLUMNS\n first 'MARKER' 'INTORG'")?;
     for (name, column) in names.iter().zip(columns) {
@@ -120,7 +130,9 @@ pub fn write_mps(out: &mut dyn Write, described: &Described) -> io::Result<()> {
             .try_for_each(|(row, coefficient)| writeln!(out, " {name} {row} {coefficient}"))?;
     }
     writeln!(out, " last 'MARKER' 'INTEND'\nRHS")?;
-    sides.iter().try_for_each(|side| writeln!(out, " needs {} {}", side.name, side.bound))?;
+    inequalities.iter().try_for_each(|inequality| {
+        writeln!(out, " needs {} {}", inequality.name, inequality.bound)
+    })?;
     writeln!(out, "BOUNDS")?;
     names
         .iter()

@@ -1,5 +1,5 @@
-//! A JSON Schema of the problem file, for editors. It checks each key by itself; the reader also
-//! checks how they combine.
+//! Builds a JSON Schema of the problem file, for editors. The schema checks each key by itself,
+//! whereas the problem's reader also checks how keys combine.
 
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
@@ -8,10 +8,13 @@ use crate::problem::read::keys::{Absence, INTERVAL, Key, RANGE, TOP, ValueKind};
 use crate::problem::read::measure::Measure;
 use crate::units::{Dimension, LENGTH_KM};
 
-/// A number in quotes, which may have a typographic sign or spaces between its thousands.
+/// The pattern of a number in quotes, which may have a typographic sign, or spaces between its
+/// thousands.
 const NUMBER: &str = r"[^A-Za-z0-9%,]*[0-9][0-9._\s]*([eE][^A-Za-z0-9%,]?[0-9]+\s*)?";
+/// The pattern of a share in quotes: a number from 0 to 1, or a percentage.
 const SHARE: &str = r"\+?(0*1(\.0*)?|0*\.[0-9]+|0+\.?|[0-9.]+[eE]-[0-9]+|(100(\.0*)?|[0-9]{1,2}\.?|[0-9]{0,2}\.[0-9]+)\s*%)";
 
+/// The schema of the whole problem file.
 pub fn schema() -> Value {
     let head = json!({
         "$schema": "http://json-schema.org/draft-07/schema#",
@@ -20,6 +23,8 @@ pub fn schema() -> Value {
     merged(head, of_kind(&ValueKind::Table(TOP), "#"))
 }
 
+/// Returns the object `into` with the fields of the object `from` added, replacing any of the same
+/// name.
 fn merged(mut into: Value, from: Value) -> Value {
     if let (Value::Object(into), Value::Object(from)) = (&mut into, from) {
         into.extend(from);
@@ -27,8 +32,12 @@ fn merged(mut into: Value, from: Value) -> Value {
     into
 }
 
+/// The schema of a table with these keys and no others. `of_key` gives the schema of each key's
+/// value.
 fn of_table(keys: &[Key], of_key: impl Fn(&Key) -> Value) -> Value {
-    let (mut properties, mut required, mut lacks) = (Map::new(), Vec::new(), Vec::new());
+    let mut properties = Map::new();
+    let mut required = Vec::new();
+    let mut lacks = Vec::new();
     for key in keys {
         let mut property = merged(json!({ "description": key.meaning }), of_key(key));
         match key.absence {
@@ -38,9 +47,9 @@ fn of_table(keys: &[Key], of_key: impl Fn(&Key) -> Value) -> Value {
             }
             Absence::Refused([]) => required.push(key.name),
             Absence::Refused(others) => {
-                let each =
+                let alternatives =
                     [&key.name].into_iter().chain(others).map(|name| json!({ "required": [name] }));
-                lacks.push(json!({ "not": { "anyOf": each.collect_vec() } }));
+                lacks.push(json!({ "not": { "anyOf": alternatives.collect_vec() } }));
             }
         }
         properties.insert(key.name.to_owned(), property);
@@ -51,16 +60,19 @@ fn of_table(keys: &[Key], of_key: impl Fn(&Key) -> Value) -> Value {
         "required": required,
         "additionalProperties": false,
     });
-    // This says what `allOf` would, which turns off the completion of keys in some editors.
+    // `allOf` would say this more directly, but it turns off the completion of keys in some
+    // editors.
     if lacks.is_empty() { table } else { merged(table, json!({ "not": { "anyOf": lacks } })) }
 }
 
+/// The schema of a list of exactly two values.
 fn pair(first: Measure, second: Measure) -> Value {
     let items = [first, second].map(of_measure);
     json!({ "type": "array", "items": items, "minItems": 2, "maxItems": 2 })
 }
 
-/// `pointer` is where the result will stand in the schema.
+/// The schema of one kind of value. `pointer` is the JSON Pointer of the place where the result
+/// will stand in the whole schema, so that it can refer to its own parts.
 fn of_kind(kind: &ValueKind, pointer: &str) -> Value {
     match *kind {
         ValueKind::Text => json!({ "type": ["string", "number", "boolean"] }),
@@ -111,16 +123,17 @@ fn of_kind(kind: &ValueKind, pointer: &str) -> Value {
             })
         }
         ValueKind::Either(kinds) => {
-            let each = kinds
+            let alternatives = kinds
                 .iter()
                 .enumerate()
                 .map(|(index, kind)| of_kind(kind, &format!("{pointer}/anyOf/{index}")));
-            json!({ "anyOf": each.collect_vec() })
+            json!({ "anyOf": alternatives.collect_vec() })
         }
     }
 }
 
-/// A bare number is held to its range, and text to its form.
+/// The schema of a measured value. A bare number is checked against the measure's range, and text
+/// only against its form.
 fn of_measure(measure: Measure) -> Value {
     let range = measure.range();
     let bare_or = |kind: &str, pattern: &str| {
@@ -156,7 +169,8 @@ fn of_measure(measure: Measure) -> Value {
     }
 }
 
-/// Some editors take an unquoted TOML date only where a `format` names its kind.
+/// The schema of a date. Some editors accept an unquoted TOML date only if a `format` names its
+/// kind, so each kind is listed.
 fn date() -> Value {
     let text = matching("(19|2[0-2])[0-9]{2}([^A-Za-z0-9/.]|[0-9]{4}[Tt ]).*");
     let [date, instant, local] = ["date", "date-time", "date-time-local"].map(|format| {
@@ -167,11 +181,13 @@ fn date() -> Value {
     json!({ "anyOf": [text, date, instant, local] })
 }
 
+/// The schema of a string that matches a pattern as a whole, apart from spaces round it.
 fn matching(pattern: &str) -> Value {
     json!({ "type": "string", "pattern": format!(r"^\s*({pattern})\s*$") })
 }
 
-/// A schema's patterns have no flag for this.
+/// A pattern that matches any of some words in upper or lower case. A schema's patterns have no
+/// flag for ignoring case.
 fn in_any_case<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
     let letter = |c: char| match c {
         '^' => r"\^".into(),
