@@ -90,11 +90,12 @@ pub use study::results::{
     ServiceSpreading, Simulated, SimulationRun, SpacecraftReport, Spreading, Status, Step,
     StepService, Tightening, UnusedOrbit, Wait, WorstDays, WorstLaunch, Year, YearOfService,
 };
-pub use study::trade::compare::{
-    Labelled, Optimum, Ranked, Ranking, SideBySide, compare_designs, compare_orbits,
-};
+pub use study::trade::compare::{Ranked, Ranking, compare_orbits};
+pub use study::trade::optimum::Optimum;
+pub use study::trade::parameter::Parameter;
+pub use study::trade::side_by_side::{Labelled, SideBySide, compare_designs};
 pub use study::trade::sweep::{Sweep, SweepPoint, sweep};
-pub use study::trade::variation::{Parameter, Variation};
+pub use study::trade::variation::Variation;
 pub use study::trade::vehicles::compare_vehicles;
 pub use study::visibility::{Visibilities, Visibility, visibility, visibility_table};
 pub use verdict::Verdict;

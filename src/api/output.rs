@@ -18,7 +18,8 @@ use crate::study::passes::Passes;
 use crate::study::products::calendar::{Calendar, calendars};
 use crate::study::products::pictures;
 use crate::study::results::{Dispersal, Drift, Report};
-use crate::study::trade::compare::{Ranking, SideBySide};
+use crate::study::trade::compare::Ranking;
+use crate::study::trade::side_by_side::SideBySide;
 use crate::study::trade::sweep::Sweep;
 use crate::study::visibility::Visibilities;
 
@@ -201,8 +202,8 @@ impl Illustrated for Report {
         };
         if pictures.as_ref().is_some_and(|pictures| pictures.is_cut_short) {
             notes.push(
-                "the page lacks a map or a calendar, for want of time; the page of `evaluate` has \
-                 them all"
+                "the time limit left some maps or calendars off the page; `simulate` draws them all \
+                 for a saved design"
                     .into(),
             );
         }

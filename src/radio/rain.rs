@@ -93,6 +93,11 @@ pub struct Rain {
 }
 
 impl Rain {
+    /// The share of a year in which the fade is greater than the one that is budgeted.
+    pub fn exceeded_share(&self) -> f64 {
+        self.exceeded_percent / 100.0
+    }
+
     /// The rain on a circularly polarised link. Its fade is the one that is exceeded for
     /// `exceeded_share` of a year.
     pub fn new(frequency_ghz: f64, rate_mm_h: f64, height_km: f64, exceeded_share: f64) -> Self {

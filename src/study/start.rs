@@ -5,7 +5,7 @@ use crate::error::InputError;
 use crate::optimize::{Optimizer, StartFault};
 use crate::problem::{Problem, Schedule};
 use crate::setting::{Naming, Setting};
-use crate::study::results::Report;
+use crate::study::results::{Note, NoteKind, Report};
 use crate::time::{after, iso_date};
 
 /// Returns the design's groups as the search's model has them, and the notes on how they were read.
@@ -74,22 +74,21 @@ fn check_dates(
 pub fn note_outcome(report: &mut Report, optimizer: &Optimizer) {
     let problem = optimizer.estimator().problem;
     let name = report.naming.of(Setting::Start);
-    let fault = match optimizer.start() {
-        None => return,
-        Some(Ok((purchases, _))) if purchases == report.purchases => {
-            return report.note(format!(
-                "no better design than that of {name} was found; it need not be one of those \
-                 that were searched"
-            ));
-        }
-        Some(Ok(_)) => return,
+    let unused =
+        |fault: String| format!("the design of {name} {fault}, so the search did not use it");
+    let text = match optimizer.start() {
+        Some(Ok((purchases, _))) if purchases == report.purchases => format!(
+            "no better design than that of {name} was found; it need not be one of those that were \
+             searched"
+        ),
+        None | Some(Ok(_)) => return,
         Some(Err(StartFault::Breaks(limit))) => {
-            format!("does not keep to {}", limit.name(problem, report.naming))
+            unused(format!("does not keep to {}", limit.name(problem, report.naming)))
         }
         Some(Err(StartFault::Misses { service })) => {
-            format!("is not shown to meet {}", problem.services[service].name)
+            unused(format!("is not shown to meet {}", problem.services[service].name))
         }
-        Some(Err(StartFault::Unchecked)) => "could not be checked in time".into(),
+        Some(Err(StartFault::Unchecked)) => unused("could not be checked in time".into()),
     };
-    report.note(format!("the design of {name} {fault}, so the search did not use it"));
+    report.typed_notes.push(Note { kind: NoteKind::Start, text });
 }

@@ -58,7 +58,7 @@ fn every_search_says_what_it_searched() {
     );
     let headline = "Infeasible: no design of the kinds searched meets the requirements. Searched: \
                     - the one orbit offered - Walker deltas of up to 2 satellites, alone or mixed \
-                    - only designs within your max";
+                    - only designs within your limits (max)";
     assert!(unwrapped(&infeasible.run("optimize").stdout).starts_with(headline));
 }
 

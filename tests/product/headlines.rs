@@ -21,7 +21,7 @@ Searched:
 "
     ));
     for (mix, word) in [(27, "met"), (26, "missed")] {
-        let first = format!("The service is {word} by the given design: {mix} satellites placed");
+        let first = format!("The service is {word} with the given design: {mix} satellites placed");
         assert!(printed(&case, &format!("evaluate --mix polar={mix}")).starts_with(&first));
     }
     let short = printed(&case, "optimize --budget 20 --no-simulate");
@@ -82,6 +82,18 @@ fn a_gap_stands_only_beside_its_bound() {
     let (text, report) =
         (printed(&case, "plan --gap 10% --no-simulate"), case.json("plan --gap 10% --no-simulate"));
     assert_eq!(report["status"], "feasible");
-    let sentence = text.split(". ").find(|sentence| sentence.contains("gap is")).unwrap();
+    let sentence = text.split(". ").find(|sentence| sentence.contains("a gap of")).unwrap();
     assert!(sentence.starts_with("No design of the kinds searched costs less than"), "{sentence}");
+}
+
+/// No polar satellites at random ever give an availability of 1.
+#[test]
+fn a_sweep_names_its_values_without_a_design() {
+    let case = Case::new(atlantic(0.9, ""));
+    let text = printed(&case, "sweep --vary availability --values 1,0.999,0.99,0.9");
+    assert!(text.starts_with(
+        "The number of satellites runs from 9 (availability 90%) to 27 (availability 99.9%). Each \
+         design is proved best of the kinds searched. No design of the kinds searched exists at 100%."
+    ));
+    assert!(!case.run("sweep --vary availability --values 0.9001,0.9").stderr.contains("start"));
 }

@@ -89,6 +89,20 @@ fn a_revisit_curve_keeps_to_its_region_and_reaches_the_longest_gap_of_the_table(
     }
 }
 
+/// The north of the strip is seen least often, but the south has the longest gap.
+#[test]
+fn the_table_of_a_proved_revisit_is_at_the_point_with_the_longest_gap() {
+    let problem = "[[orbit]]\nname = 'o'\naltitude = '800 km'\ninclination = 85\nwalker = '10/5/0'
+        count = 10\n[[service]]\nregion = { lat = [-55.6, -17.6], lon = [-72, -68] }
+        max_off_nadir = 40\nmax_revisit = '3.1 h'";
+    let page = Page::of(&Case::new(problem), "simulate --trials 20");
+    let service = &page.report["services"][0];
+    assert_eq!(service["verdict"], "met");
+    let gaps = page.picture("by latitude").longest_gaps();
+    let longest_h = gaps.iter().map(|point| point.1).fold(0.0, f64::max);
+    assert_near(&service["simulated"]["wait"]["longest_s"], 3600.0 * longest_h, 0.1 * 3600.0);
+}
+
 /// The radar's look must come within 12 h of 95% of instants, so a longer gap is no miss.
 #[test]
 fn a_gap_that_the_service_allows_is_not_painted_as_a_miss() {
@@ -207,7 +221,7 @@ fn a_trade_study_names_the_design_at_each_point() {
 fn an_axis_of_time_is_not_in_seconds() {
     let case = Case::new(atlantic(0.9, "max_wait = '1 h'\nmin_duration = '5 min'"));
     let waits = Page::of(&case, "sweep --vary wait --values 1h,3h,6h");
-    assert!(waits.picture("against revisit").labels().contains(&"Revisit, h"));
+    assert!(waits.picture("against wait").labels().contains(&"Wait, h"));
     let passes = Page::of(&case, "sweep --vary min_duration --values 5min,20min");
     assert!(passes.picture("against min_duration").labels().contains(&"min_duration, min"));
 }

@@ -47,6 +47,7 @@ fn rain_narrows_the_view_as_the_simulation_finds() {
         "stations = 'S'\nradio = {{ {RADIO}, {rain} }}\nmin_cnr = '-2 dB'\navailability = 0.5"
     );
     let report = equatorial(&keys).json("simulate --mix a=1 --trials 10");
+    assert!(report["notes"].to_string().contains("exceeded for up to 1% of a year"));
     let edge = &report["services"][0]["link_budgets"][0]["edge"];
     let (edge_km, rain_db) = (number(&edge["range_km"]), number(&edge["rain_db"]));
     assert!(rain_db > 1.0 && (cnr_db(edge_km) - rain_db + 2.0).abs() < 0.02, "{edge}");
@@ -102,6 +103,32 @@ fn a_sweep_of_the_power_needs_fewer_satellites_as_it_rises() {
             point["satellites"],
             (0.1f64.ln() / (1.0 - cosine.acos() / PI).ln()).ceil() as u32
         );
+    }
+}
+
+/// A ring over the equator covers the whole box, and is furthest from its northern edge.
+#[test]
+fn a_region_that_is_always_served_has_the_volume_of_its_worst_point() {
+    let report = |place: &str, keys: &str| {
+        Case::new(format!(
+            "earth = 'sphere'\nmin_elevation = 10\nstations.N = {{ lat = 14, lon = 5 }}
+            [[orbit]]\nname = 'a'\naltitude = '2000 km'\ninclination = 0\nwalker = '10/1/0'\ncount = 10
+            [[service]]\n{place}\nradio = {{ {RADIO}, modem = 'shannon' }}\n{keys}"
+        ))
+        .json("simulate --trials 10")
+    };
+    let volume = |report: &serde_json::Value, kind: &str| {
+        report["services"][0][kind]["bytes_per_day"].clone()
+    };
+    let north = number(&volume(&report("stations = 'N'", "availability = 0.99"), "predicted"));
+    for keys in [
+        "availability = 0.99",
+        "availability = 1",
+        "availability = 0.99\nmin_daily_volume = '1 GB'",
+    ] {
+        let of_region = report("region = { lat = [4, 14], lon = [3, 14] }", keys);
+        assert_near(&volume(&of_region, "predicted"), north, 1e-3 * north);
+        assert_near(&volume(&of_region, "simulated"), north, 0.02 * north);
     }
 }
 

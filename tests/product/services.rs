@@ -27,7 +27,7 @@ fn a_wait_of_half_an_hour_takes_34_low_satellites() {
     assert_eq!(report["satellites"], 34);
     assert_near(predicted(&report, 0), 0.953_927_1, 3e-4);
     assert!(number(&report["services"][0]["predicted"]["plain_availability"]) < 0.5);
-    assert!(case.text("optimize --no-simulate").contains("Maximum wait"));
+    assert!(case.text("optimize --no-simulate").contains("Wait allowed"));
 }
 
 #[test]

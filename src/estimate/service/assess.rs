@@ -1,7 +1,5 @@
 //! The predicted figures of a design for one service, as the report states them.
 
-use rayon::prelude::*;
-
 use super::figures::UNPROVED_OUTAGE;
 use super::region_survey::WorstPlaces;
 use crate::design::GroupOption;
@@ -11,7 +9,7 @@ use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Continuity, Estimator};
 use crate::estimate::precision::Precision;
 use crate::orbit::Placement;
-use crate::problem::{GroupKind, LengthLimit, Region, Service, Statistic, Target};
+use crate::problem::{GroupKind, LengthLimit, Service, Statistic, Target};
 
 /// An outage below this may be only the allowance for a gap that was not found, so the proof is
 /// asked whether there is a real one.
@@ -89,11 +87,12 @@ impl Assessment {
     }
 
     /// Returns the place that a simulation should look at: the target, or the place with the
-    /// longest outages if the service asks for no availability.
+    /// longest outages or the least volume if the availability has nothing to show.
     pub fn to_fly(&self, service: &Service) -> Target {
         let strain = |figure: &&LengthFigure| figure.worst_s / figure.limit.most_s;
         let tightest = self.lengths.iter().max_by(|a, b| strain(a).total_cmp(&strain(b)));
-        let elsewhere = if service.availability == 0.0 {
+        let is_never_out = self.outage == 0.0 && service.max_wait_s.is_none();
+        let elsewhere = if service.availability == 0.0 || is_never_out {
             tightest.and_then(|figure| figure.worst_at)
         } else {
             None
@@ -125,40 +124,6 @@ impl Estimator<'_> {
         );
     }
 
-    /// Returns the point that stands for a region in which no point is ever out. Without a wait it
-    /// is the middle. With one, it is the point among a few that the flown satellites keep waiting
-    /// longest, or else the one that has a satellite in view least often, since that tends to wait
-    /// longest.
-    fn least_covered(
-        &self,
-        service: usize,
-        region: &Region,
-        groups: &[GroupCopies],
-        at_s: f64,
-    ) -> Point {
-        const TRIED: usize = 12;
-        let Some(wait_s) = self.problem.services[service].max_wait_s else {
-            return region.middle();
-        };
-        if let Some(point) = self.longest_waiting(service, region, groups, wait_s, at_s) {
-            return point;
-        }
-        let outage = |point: Point| {
-            (
-                point,
-                self.viewpoint(Target { service, point: Some(point) }, Aspect::Timed)
-                    .design(groups, at_s)
-                    .share_of(0),
-            )
-        };
-        let outages: Vec<_> =
-            region.spread_from(region.middle(), TRIED).into_par_iter().map(outage).collect();
-        outages
-            .into_iter()
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-            .map_or(region.middle(), |(point, _)| point)
-    }
-
     /// Whether a design has groups whose least counts may together be more than a proof finds.
     fn has_unproved_groups(&self, service: &Service, groups: &[GroupCopies]) -> bool {
         let at_local_time = |option: &GroupOption| {
@@ -173,10 +138,7 @@ impl Estimator<'_> {
         let service = &self.problem.services[index];
         if service.must_never_be_out() && self.continuity(index, groups, at_s) == Continuity::Shown
         {
-            let point = service
-                .region
-                .as_ref()
-                .map(|region| self.least_covered(index, region, groups, at_s));
+            let point = service.region.as_ref().map(|region| region.middle());
             return WorstOutage {
                 target: Target { service: index, point },
                 outage: 0.0,
@@ -282,6 +244,11 @@ impl Estimator<'_> {
             (target, worst_outage) =
                 self.worst_of_sample((index, Need::Availability), groups, at_s);
             (worst_outage, region_mean_outage) = (worst_outage.max(outage), Some(outage));
+        } else if let Some(region) = service.region.as_deref()
+            && outage == 0.0
+            && (service.max_wait_s.is_some() || service.has_volume())
+        {
+            target.point = Some(self.least_served(index, region, groups, at_s));
         }
         let timed = self.viewpoint(target, Aspect::Timed).design(groups, at_s);
         let paths = if service.demand.is_some() { 1 } else { service.paths as usize };

@@ -7,6 +7,7 @@ pub mod figures;
 pub mod flights;
 pub mod gaps;
 mod grid_scan;
+mod least_served;
 pub mod losses;
 pub mod peaks;
 mod prover;

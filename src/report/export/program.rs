@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use itertools::Itertools;
+
 use crate::optimize::Numbers;
 use crate::study::products::program::Described;
 
@@ -123,13 +125,20 @@ pub fn write_mps(out: &mut dyn Write, described: &Described) -> io::Result<()> {
             columns[variable].push((&inequality.name, coefficient))
         })
     });
-    writeln!(out, "COLUMNS\n first 'MARKER' 'INTORG'")?;
-    for (name, column) in names.iter().zip(columns) {
-        column
-            .iter()
-            .try_for_each(|(row, coefficient)| writeln!(out, " {name} {row} {coefficient}"))?;
+    writeln!(out, "COLUMNS")?;
+    let columns = itertools::izip!(&names, variables, columns);
+    for (is_whole, alike) in &columns.chunk_by(|(_, variable, _)| variable.is_whole) {
+        if is_whole {
+            writeln!(out, " first 'MARKER' 'INTORG'")?;
+        }
+        for (name, _, column) in alike {
+            column.iter().try_for_each(|(row, value)| writeln!(out, " {name} {row} {value}"))?;
+        }
+        if is_whole {
+            writeln!(out, " last 'MARKER' 'INTEND'")?;
+        }
     }
-    writeln!(out, " last 'MARKER' 'INTEND'\nRHS")?;
+    writeln!(out, "RHS")?;
     inequalities.iter().try_for_each(|inequality| {
         writeln!(out, " needs {} {}", inequality.name, inequality.bound)
     })?;

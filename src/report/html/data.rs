@@ -28,7 +28,10 @@ fn link_chart(service: &ServiceReport) -> Option<Figure> {
         false => ("C/N", Axis::linear("C/N, dB", lines().map(value))),
     };
     let x = Axis::degrees("Elevation", lines().map(|line| line.elevation_deg));
-    let caption = "A diamond marks the edge of coverage.";
+    let mut caption = "A diamond marks the edge of coverage.".to_owned();
+    if lines().any(|line| line.rain_db > 0.0) {
+        caption += " By ITU-R P.618, the fade in rain can grow again towards the zenith.";
+    }
     let mut plot = Plot::new(format!("{what} of {}", service.name), caption, x, y, 240.0);
     let mut legend = Vec::new();
     for (index, own) in service.link_budgets.iter().enumerate() {

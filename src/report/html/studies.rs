@@ -10,10 +10,12 @@ use crate::optimize::{Goal, Objective};
 use crate::report::pages::margin;
 use crate::study::products::featured::{FEATURED, tightest};
 use crate::study::results::{Report, ServiceReport, Status};
-use crate::study::trade::compare::{Labelled, Optimum, Ranked, Ranking, SideBySide};
+use crate::study::trade::compare::{Ranked, Ranking};
+use crate::study::trade::optimum::Optimum;
+use crate::study::trade::parameter::Parameter;
+use crate::study::trade::side_by_side::{Labelled, SideBySide};
 use crate::study::trade::sweep::{Sweep, SweepPoint};
-use crate::study::trade::variation::Parameter;
-use crate::text::{amount, listed, money};
+use crate::text::{amount, money};
 
 fn objective_label(objective: Goal) -> &'static str {
     match objective {
@@ -142,10 +144,10 @@ fn swept_axis(sweep: &Sweep) -> Axis {
     let longest = values.clone().fold(0.0, f64::max);
     if varied.is_time() {
         let (unit_s, symbol) = time_unit(longest);
-        let label = format!("{}, {symbol}", varied.heading());
+        let label = format!("{}, {symbol}", sweep.heading);
         return Axis::in_unit(&label, values, unit_s, |time_s| amount(time_s / unit_s));
     }
-    Axis::in_unit(varied.heading(), values, 1.0, |value| varied.show(value))
+    Axis::in_unit(sweep.heading, values, 1.0, |value| varied.show(value))
 }
 
 pub fn of_sweep(sweep: &Sweep) -> Vec<Figure> {
@@ -161,7 +163,7 @@ pub fn of_sweep(sweep: &Sweep) -> Vec<Figure> {
 fn trade_of_sweep(sweep: &Sweep, goal: Goal) -> Option<Figure> {
     let by_value = sweep.points.iter().sorted_by(|a, b| a.value.total_cmp(&b.value));
     let optima = by_value.filter_map(|point| Some((point.value, point.optimum.as_ref()?)));
-    let (designed, without): (Vec<_>, Vec<_>) = optima.partition(|own| own.1.satellites.is_some());
+    let designed = optima.filter(|(_, optimum)| optimum.satellites.is_some()).collect_vec();
     let is_availability = designed.iter().all(|(_, optimum)| optimum.is_judged_by_availability);
     let is_of_budget = sweep.varied == Parameter::Budget;
     let point = |&(value, optimum): &(f64, &Optimum)| {
@@ -181,7 +183,7 @@ fn trade_of_sweep(sweep: &Sweep, goal: Goal) -> Option<Figure> {
     };
     let points = designed.iter().filter_map(point).collect_vec();
     let (xs, ys) = (points.iter().map(|own| own.at.0), points.iter().map(|own| own.at.1));
-    let varied = sweep.varied.heading().to_lowercase();
+    let varied = sweep.heading.to_lowercase();
     let (title, x, y) = match goal {
         _ if is_of_budget => {
             let x = service_axis(is_availability, xs);
@@ -196,16 +198,8 @@ fn trade_of_sweep(sweep: &Sweep, goal: Goal) -> Option<Figure> {
             (format!("{label} against {varied}"), swept_axis(sweep), Axis::from_zero(label, ys))
         }
     };
-    let mut caption =
-        "Each point is a search of its own; the line between them is only a guide.".to_owned();
-    for (status, words) in [(Status::Infeasible, "exists"), (Status::Unsolved, "was found")] {
-        let values = without.iter().filter(|(_, optimum)| optimum.status == status);
-        let values = values.map(|(value, _)| sweep.varied.show(*value)).collect_vec();
-        if !values.is_empty() {
-            let values = listed(values, 12);
-            caption += &format!(" No design of the kinds searched {words} at {values}.");
-        }
-    }
+    let guide = "Each point is a search of its own; the line between them is only a guide.";
+    let caption = [guide.to_owned()].into_iter().chain(sweep.values_without_design()).join(" ");
     let mut plot = trade::plot(title, caption, x, y, &points)?;
     let line = points.iter().map(|point| plot.at(point.at.0, point.at.1)).collect_vec();
     plot.add(Shape::line(line, INK, 1.0).with("opacity", 0.35));

@@ -5,6 +5,7 @@ use chrono::{NaiveDate, NaiveDateTime, Timelike};
 use crate::report::Block;
 use crate::sky::Interval;
 use crate::study::products::calendar::Calendar;
+use crate::text::duration;
 use crate::time::{DAY_S, after};
 
 /// One day of a calendar, with times counted from its midnight.
@@ -39,6 +40,10 @@ pub fn days(calendar: &Calendar, start: NaiveDateTime) -> Vec<Day> {
 
 pub fn block(name: &str, calendar: &Calendar, start: NaiveDateTime) -> Block {
     const CELLS: usize = 72;
+    if calendar.outages.is_empty() {
+        let flown = duration(calendar.duration_s);
+        return Block::Text(format!("{name} has no outage in {flown} of one deployment."));
+    }
     let cell_s = DAY_S / CELLS as f64;
     let line = |day: Day| {
         let mark = |index: usize| {
@@ -58,8 +63,8 @@ pub fn block(name: &str, calendar: &Calendar, start: NaiveDateTime) -> Block {
     let hours: String =
         (0..24).step_by(3).map(|hour| format!("{:<9}", format!("{hour:02}h"))).collect();
     let head = [
-        format!("{name}, in a typical deployment"),
-        "Each mark is 20 minutes; ▂ ▅ █ are out, or wait too long.".to_owned(),
+        format!("{name}, in one deployment; others differ"),
+        "Each mark is 20 minutes. Out, or waiting too long: ▂ a little, ▅ much, █ all.".to_owned(),
         format!("UTC   {}", hours.trim_end()),
     ];
     Block::Verbatim(head.into_iter().chain(days(calendar, start).into_iter().map(line)).collect())

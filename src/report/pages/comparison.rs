@@ -8,7 +8,8 @@ use crate::optimize::{Goal, Objective, StopReason};
 use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
 use crate::study::results::{Arrangement, MixEntry, Status};
-use crate::study::trade::compare::{Compared, Optimum, Ranked, Ranking};
+use crate::study::trade::compare::{Compared, Ranked, Ranking};
+use crate::study::trade::optimum::Optimum;
 use crate::text::{counted, listed, money};
 
 const UNPROVED: &str = "? marks a design that is not proved best.";
@@ -111,7 +112,7 @@ impl Ranking {
         };
         // A sentence is wrapped, which would break a long name that the user may want to copy.
         let winner = match self.options[0].offered().join(" + ") {
-            names if names.len() <= SHORT_NAMES => format!("Offering {names}"),
+            names if names.len() <= SHORT_NAMES => format!("The option \"{names}\""),
             _ => "The first option below".to_owned(),
         };
         let is_short = best.worst_margin.is_some_and(|margin| margin < 0.0);

@@ -6,7 +6,7 @@ use super::services::{daily, deciding_volume, least_daily, simulated_volume};
 use super::{Extent, or_blank, rough_percent};
 use crate::report::Table;
 use crate::study::results::{BudgetLine, LinkBudget, ServiceReport};
-use crate::text::{bit_rate, trimmed};
+use crate::text::{bit_rate, place, trimmed};
 
 /// A brief page has the budgets of so many radios.
 const USUAL_BUDGETS: usize = 3;
@@ -27,14 +27,35 @@ pub fn demands(shown: &[&ServiceReport]) -> Table {
         .with_footnote("The load is the mean share of their throughput that all the demands use.")
 }
 
+/// The part of a region that its volume is for. A least volume is predicted where it is tightest,
+/// which need not be the point that is simulated for the availability.
+fn whereabouts(service: &ServiceReport) -> String {
+    let Some(region) = &service.region else { return String::new() };
+    let simulated = region.simulated_lat_deg.zip(region.simulated_lon_deg);
+    match (service.min_bytes_per_day, simulated) {
+        _ if service.is_averaged() => "mean across the region".into(),
+        (None, _) => place(region.worst_lat_deg, region.worst_lon_deg),
+        (Some(_), None) => "worst point".into(),
+        (Some(_), Some((lat_deg, lon_deg))) => {
+            format!("worst point; simulated at {}", place(lat_deg, lon_deg))
+        }
+    }
+}
+
 pub fn volumes(shown: &[&ServiceReport]) -> Table {
     let others = shown.iter().filter(|service| deciding_volume(service).is_none());
     let rows = others.filter_map(|service| {
         let predicted = daily(service.predicted.bytes_per_day?);
         let least = or_blank(service.min_bytes_per_day, least_daily);
-        Some([service.name.clone(), least, predicted, simulated_volume(service)])
+        Some([
+            service.name.clone(),
+            least,
+            predicted,
+            simulated_volume(service),
+            whereabouts(service),
+        ])
     });
-    Table::new("", ["<Daily volume", "At least", "Predicted", "Simulated"])
+    Table::new("", ["<Daily volume", "At least", "Predicted", "Simulated", "<Where"])
         .with_rows(rows)
         .with_footnote("Through one antenna that follows the best satellite.")
 }
@@ -64,7 +85,7 @@ fn budget(name: &str, own: &LinkBudget) -> Table {
         "Free space, dB",
         "Rain, dB",
         "Other losses, dB",
-        "1/kB, dB",
+        "Noise (k × bandwidth), dB",
         "C/N, dB",
         "C/N needed, dB",
         "Data rate",

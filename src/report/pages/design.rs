@@ -30,6 +30,7 @@ impl Page for Report {
         let opening = [
             headline::alternative(self).map(Block::Answer),
             Some(Block::Answer(verdicts::tally(self))),
+            verdicts::missions_meeting(self).map(Block::Text),
             headline::resizing(self).map(Block::Text),
             searched,
             mix_table(self).block(),

@@ -298,7 +298,7 @@ fn explained(report: &Report, explanation: &Explanation) -> [Table; 2] {
     let is_proved = explanation.services.iter().all(|each| each.proved)
         && explanation.unused.iter().all(|each| each.proved);
     let footnote = format!(
-        "In {}, each by solving again.{}{}",
+        "The figures are in {}, and each comes from solving the problem again.{}{}",
         report.objective.map_or("cost", Goal::word),
         match &explanation.leaves_out[..] {
             [] => String::new(),
@@ -314,7 +314,7 @@ fn explained(report: &Report, explanation: &Explanation) -> [Table; 2] {
         Table::new("", ["<What each service costs", "One more nine", "Saved if dropped"])
             .with_rows(explanation.services.iter().map(service))
             .with_footnote(footnote),
-        Table::new("", ["=Unused orbit", "Cost a satellite", "Enters if cheaper by"])
+        Table::new("", ["=Unused orbit", "Cost of a satellite", "Used if it were cheaper by"])
             .with_rows(explanation.unused.iter().map(orbit)),
     ]
 }

@@ -77,22 +77,14 @@ pub fn table(report: &Report, shown: &[&ServiceReport], name: PassName) -> Table
         Some(overlap.as_str()),
         report.simulation.is_none().then_some("A simulation gives the distribution of the gaps."),
         flown().any(|own| own.across_region.is_some()).then_some(
-            "A region's first row is at its worst point, and its second is the mean of its places' \
-             own figures.",
+            "A region's first row is at the worst point that was found, and its second is the mean \
+             of its places' own figures.",
         ),
         flown().any(|own| reads_longer(own.mean_outage_s, longest_s(own))).then_some(LONG_MEAN),
     ];
     let per_day = format!("{passes} per day");
-    let headings = [
-        "<Service",
-        "<Where",
-        "Maximum revisit",
-        &per_day,
-        "Mean gap",
-        "Median",
-        "95% under",
-        "Longest",
-    ];
+    let headings =
+        ["<Service", "<Where", "Limit", &per_day, "Mean gap", "Median", "95% under", "Longest"];
     Table::new("", headings)
         .with_rows(listed.iter().flat_map(rows).flatten())
         .with_footnote(footnotes.into_iter().flatten().join(" "))

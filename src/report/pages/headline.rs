@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::services::{predicted_cell, required_cell};
+use super::verdicts::verdict_word;
 use super::{margin, or_blank};
 use crate::optimize::{Goal, Objective};
 use crate::report::Block;
@@ -159,16 +160,19 @@ fn bound(report: &Report) -> Option<String> {
         Goal::Least(_) => return None,
     };
     let gap = report.gap.filter(|&gap| gap > 0.0);
-    let gap = or_blank(gap, |gap| format!(", so the gap is {}%", significant(100.0 * gap)));
+    let gap = or_blank(gap, |gap| format!(", a gap of {}% to this one", significant(100.0 * gap)));
     Some(format!("No design {IN_SCOPE} {ruled_out}{gap}."))
 }
 
 /// How a given design fares: "2 of 5 services are missed".
 fn outcome(report: &Report) -> String {
     let Some(worst) = report.verdict() else { return "Nothing is asked".into() };
+    let is_met_or_marginal =
+        |service: &ServiceReport| ["met", "marginal"].contains(&verdict_word(service));
     let word = match worst {
         Verdict::Met => "met",
         Verdict::Missed => "missed",
+        _ if report.services.iter().all(is_met_or_marginal) => "marginal",
         Verdict::Consistent | Verdict::Unknown => "not shown to be met",
     };
     let alike = report.services.iter().filter(|service| service.verdict == worst).count();
@@ -205,8 +209,8 @@ pub fn answer(report: &Report) -> Vec<String> {
     let what = design(report, satellites);
     let Some(goal) = report.objective else {
         return match is_plan {
-            true => vec![plan(report, satellites), format!("{} by it.", outcome(report))],
-            false => vec![format!("{} by the given design: {what}.", outcome(report))],
+            true => vec![plan(report, satellites), format!("{} with this plan.", outcome(report))],
+            false => vec![format!("{} with the given design: {what}.", outcome(report))],
         };
     };
     let fails_in_simulation = report.is_missed() && !is_budget_too_small(report);

@@ -123,7 +123,7 @@ pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
     };
     Table::new(
         "",
-        ["<Service", "Maximum wait", "Mean wait", "95% under", "Longest", "Instantaneous coverage"],
+        ["<Service", "Wait allowed", "Mean wait", "95% under", "Longest", "Instantaneous coverage"],
     )
     .with_rows(shown.iter().filter_map(row))
     .with_footnote(footnote.to_owned() + &flown_at(shown, has_wait_row))

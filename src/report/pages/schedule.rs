@@ -1,7 +1,7 @@
 //! The tables that a plan adds to a design's report.
 
 use super::{Extent, or_blank, or_dash};
-use super::{USUAL_ROWS, manifest, rough_percent};
+use super::{USUAL_ROWS, manifest, rough_percent, share_meeting};
 use crate::problem::outage_score;
 use crate::report::{Block, Table};
 use crate::study::products::featured::tightest;
@@ -125,16 +125,14 @@ fn growth(report: &Report, extent: Extent) -> Table {
             .chain(services.iter().map(|&service| percent(growth.predicted[service])))
             .collect::<Vec<_>>()
     };
-    let headers =
-        ["<After the launch of", "<To planes", "Satellites so far", "<Until"].map(String::from);
-    let names = services.iter().map(|&service| format!("<{}", report.services[service].name));
-    Table::new("", headers.into_iter().chain(names))
-        .with_rows(report.growth.iter().take(shown).map(row))
-        .with_footnote(
-            extent.left_out(shown, report.growth.len(), "the first")
-                + "The predicted availability without any later launch, at the end of the first \
-                   step in which this one serves.",
-        )
+    let mut table = Table::new("", ["<Launch", "<To planes", "Satellites so far", "<Figures for"]);
+    services.iter().for_each(|&service| table.add_column(&report.services[service].name));
+    table.caption = "The service that each launch brings".into();
+    table.with_rows(report.growth.iter().take(shown).map(row)).with_footnote(
+        extent.left_out(shown, report.growth.len(), "the first")
+            + "Each row has the predicted availability if nothing more were launched, at the \
+                   end of the first step in which that launch serves.",
+    )
 }
 
 fn missions(report: &Report, extent: Extent) -> Table {
@@ -144,7 +142,7 @@ fn missions(report: &Report, extent: Extent) -> Table {
     let row = |name: &str, share: &MissionShare| {
         [
             name.to_owned(),
-            rough_percent(share.missions_meeting),
+            share_meeting(share.missions_meeting),
             share.missions_meeting_ci.map(rough_percent).join("–"),
         ]
     };

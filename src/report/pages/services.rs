@@ -129,14 +129,17 @@ fn legend(shown: &[&ServiceReport]) -> Vec<String> {
         (has_mark('±'), "± is a 99% confidence interval."),
         (has_mark('('), "Brackets hold a 99% confidence interval."),
         (!key.is_empty(), key.trim_end()),
-        (has_one_method(shown) && any(&|own| own.method == Method::Proved), "Method: proved."),
+        (
+            has_one_method(shown) && any(&|own| own.method == Method::Proved),
+            "The prediction is proved.",
+        ),
         (
             has_one_method(shown) && any(&|own| own.method == Method::Estimated),
-            "Method: estimated.",
+            "The prediction is an estimate.",
         ),
         (
             any(&|own| own.method == Method::Simulated),
-            "Method: simulated, where a requirement has no formula.",
+            "Where a requirement has no formula, its prediction comes from simulation too.",
         ),
         (
             any(&|own| own.predicted.sampling_error.is_some() && own.demand.is_none()),
@@ -159,6 +162,10 @@ fn legend(shown: &[&ServiceReport]) -> Vec<String> {
             "A time is the length of the outages.",
         ),
         (any(&has_worst_point), "A region counts at its worst point."),
+        (
+            has_margins && any(&|own| own.required > 0.0 && own.min_bytes_per_day.is_some()),
+            "The margin is that of the daily volume, where that has less to spare.",
+        ),
         (
             has_margins && any(&|own| own.required > 0.0 && !own.length_limits.is_empty()),
             "The margin is that of the outages' length, where that has less to spare.",

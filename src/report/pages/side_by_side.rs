@@ -11,7 +11,7 @@ use super::{Extent, Page, USUAL_ROWS, margin, or_blank, or_dash, time, titled};
 use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
 use crate::study::products::featured::tightest;
-use crate::study::trade::compare::{Labelled, SideBySide};
+use crate::study::trade::side_by_side::{Labelled, SideBySide};
 use crate::text::{listed, money};
 
 fn label(design: usize) -> String {

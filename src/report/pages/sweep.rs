@@ -11,14 +11,14 @@ use crate::optimize::{Goal, Objective};
 use crate::report::csv::Records;
 use crate::report::{Block, Table, csv};
 use crate::study::results::Status;
-use crate::study::trade::compare::Optimum;
+use crate::study::trade::optimum::Optimum;
 use crate::study::trade::sweep::{Sweep, SweepPoint};
-use crate::text::{counted, money, percent};
+use crate::text::{counted, listed, money, percent};
 
 impl Sweep {
     fn answer(&self) -> String {
         let Some(objective) = self.objective else {
-            let varied = self.varied.heading().to_lowercase();
+            let varied = self.heading.to_lowercase();
             return format!("The chance p that one satellite is usable, against {varied}.");
         };
         let optima =
@@ -46,7 +46,7 @@ impl Sweep {
             Goal::Least(Objective::Launches) => "The number of launches",
             Goal::Least(Objective::Satellites) => "The number of satellites",
         };
-        let varied = self.varied.heading().to_lowercase();
+        let varied = self.heading.to_lowercase();
         let at = |figure: f64, value: f64| {
             format!("{} ({varied} {})", show(figure), self.varied.show(value))
         };
@@ -58,13 +58,28 @@ impl Sweep {
             _ => format!("{what} runs from {} to {}.", at(least, least_at), at(most, most_at)),
         };
         let unproved = optima().filter(|(_, own)| own.status == Status::Feasible).count();
-        match unproved {
-            0 => format!("{found} Each design is proved best {IN_SCOPE}."),
-            _ => format!(
-                "{found} Not proved best: {unproved} of {}.",
-                counted(values.len(), "design")
-            ),
-        }
+        let proofs = match unproved {
+            0 => format!("Each design is proved best {IN_SCOPE}."),
+            _ => format!("Not proved best: {unproved} of {}.", counted(values.len(), "design")),
+        };
+        [found, proofs].into_iter().chain(self.values_without_design()).join(" ")
+    }
+
+    /// A sentence for the values that have no design, and one for those at which none was found.
+    pub(crate) fn values_without_design(&self) -> Vec<String> {
+        let values = |status: Status| {
+            let has_status = |point: &&SweepPoint| {
+                point.optimum.as_ref().is_some_and(|optimum| optimum.status == status)
+            };
+            let shown =
+                self.points.iter().filter(has_status).map(|own| self.varied.show(own.value));
+            Some(listed(shown, 6)).filter(|values| !values.is_empty())
+        };
+        let infeasible =
+            values(Status::Infeasible).map(|at| format!("No design {IN_SCOPE} exists at {at}."));
+        let unsolved = values(Status::Unsolved)
+            .map(|at| format!("The search found none at {at}, though one may exist."));
+        infeasible.into_iter().chain(unsolved).collect()
     }
 }
 
@@ -110,7 +125,7 @@ impl Page for Sweep {
                 })
                 .collect_vec()
         };
-        let heading = self.varied.heading();
+        let heading = self.heading;
         let headers =
             [heading, "Satellites", "Launches", "Cost", "Margin", "Worst service", "=Mix"];
         let optima_table = Table::new("", headers).with_rows(optima().map(optimum));

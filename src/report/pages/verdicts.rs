@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::or_blank;
+use super::{or_blank, share_meeting};
 use crate::study::results::{Report, ServiceReport};
 use crate::text::{counted, duration, listed};
 use crate::verdict::Verdict;
@@ -41,6 +41,19 @@ pub fn verdict_key<'a>(services: impl Iterator<Item = &'a ServiceReport>) -> Str
     services.iter().map(|(word, _)| *word).unique().map(meaning).collect()
 }
 
+/// For a plan, how often a single mission does as well as the mean that the plan is sized for.
+pub fn missions_meeting(report: &Report) -> Option<String> {
+    report.simulation.as_ref().filter(|run| run.random)?;
+    let share = report.risk.as_ref()?.all_services.as_ref()?.missions_meeting;
+    (share < 1.0).then(|| {
+        format!(
+            "The verdicts are for the mean over missions. Of single missions, {} meet every service \
+             on every date.",
+            share_meeting(share)
+        )
+    })
+}
+
 /// "Services: 4 met and 1 marginal, in 675 simulated deployments of 7 d."
 pub fn tally(report: &Report) -> String {
     if !report.is_predicted() {
@@ -55,7 +68,7 @@ pub fn tally(report: &Report) -> String {
         None => "by prediction alone".to_owned(),
         Some(run) if !run.random => format!("over {} from {}", duration(run.duration_s), run.start),
         Some(run) if !report.steps.is_empty() => {
-            format!("in {}, each at its worst step", counted(run.trials, "simulated mission"))
+            format!("at their weakest dates in {}", counted(run.trials, "simulated mission"))
         }
         Some(run) => format!(
             "in {} of {}",

@@ -104,7 +104,8 @@ impl ConflictWriter<'_> {
             )
         } else {
             format!(
-                "Offer fewer orbits, or begin from a design of your own with {}",
+                "Offer fewer orbits, or have `{}` begin from a design of your own with {}",
+                if schedule.is_some() { "plan" } else { "optimize" },
                 self.naming.of(Setting::Start)
             )
         };

@@ -8,6 +8,7 @@ use crate::numeric::bracketed_root;
 use crate::problem::{Problem, Target};
 use crate::radio::{Radio, SlantPath};
 use crate::study::results::{BudgetLine, LinkBudget, Report};
+use crate::text::exact_percent;
 use crate::view::Site;
 
 /// The number of equal steps from the mask to the zenith at which a budget is worked out.
@@ -103,6 +104,17 @@ fn altitudes_km(report: &Report, problem: &Problem) -> Vec<f64> {
     ends_km.into_iter().dedup().collect()
 }
 
+/// Says that heavier rain than the budget's is no part of any figure.
+fn rain_note(problem: &Problem) -> Option<String> {
+    let radios = problem.services.iter().flat_map(|service| service.conditions.radios.each());
+    let shares = radios.filter_map(|radio| radio.rain).map(|rain| rain.exceeded_share());
+    Some(format!(
+        "the links are budgeted for rain that is exceeded for up to {} of a year; they may fail in \
+         heavier rain, and no availability or verdict here counts that time as out",
+        exact_percent(shares.reduce(f64::max)?)
+    ))
+}
+
 /// Adds each service's link budgets and, unless the cutoff comes first, the satellites' load and
 /// the demand that each place lacks.
 pub fn add_data_figures(report: &mut Report, estimator: &Estimator, cutoff: &Cutoff) {
@@ -114,6 +126,7 @@ pub fn add_data_figures(report: &mut Report, estimator: &Estimator, cutoff: &Cut
             service.link_budgets = budgets(problem, target, &altitudes_km);
         }
     }
+    report.add_notes(rain_note(problem));
     let instants_s = report
         .services
         .iter()

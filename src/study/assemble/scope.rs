@@ -61,7 +61,7 @@ pub fn searched(
     }
     let limits = limit_keys(problem, schedule);
     if !limits.is_empty() {
-        items.push(format!("only designs within your {}", listed(limits, 9)));
+        items.push(format!("only designs within your limits ({})", limits.join(", ")));
     }
     items.extend(unproved_groups(problem));
     items
@@ -134,7 +134,9 @@ fn arrangement(problem: &Problem, candidate: &Candidate, is_plan: bool, mixes: M
             "satellites at the local times given, at random phases".into()
         }
         (_, Grouping::Loose) if problem.vehicles.is_empty() => "satellites placed at random".into(),
-        (_, Grouping::Loose) => "satellites placed at random, one plane for each launch".into(),
+        (_, Grouping::Loose) => {
+            "satellites placed at random, in the planes that their launches go to".into()
+        }
         (_, Grouping::Search(patterns)) => {
             let largest_mixed = match mixes {
                 Mixes::None => 0,

@@ -92,7 +92,8 @@ fn add_losses(report: &mut Report, estimator: &Estimator, progress: &Progress) {
     else {
         let ended_by = cutoff_name(&cutoff, report.naming);
         return report.note(format!(
-            "{ended_by} came before the losses and the driving requirements were worked out"
+            "{ended_by} came before the driving requirements, and the service after the loss of a \
+             satellite, were worked out"
         ));
     };
     report.services = services;

@@ -9,6 +9,8 @@ pub enum NoteKind {
     NotProved,
     /// The note says that the design sits at a limit that the user set.
     AtLimit,
+    /// The note says what became of the design that the search was given to beat.
+    Start,
     /// The note says why no design exists.
     Conflict,
     /// The note says why no design was found, though one may exist.

@@ -3,8 +3,7 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-pub use super::optimum::Optimum;
-pub use super::side_by_side::{Labelled, SideBySide, compare_designs};
+use super::optimum::Optimum;
 use crate::error::{Error, InputError};
 use crate::optimize::{Goal, Objective};
 use crate::problem::{Candidate, Problem};

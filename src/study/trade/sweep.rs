@@ -6,9 +6,10 @@ use serde::Serialize;
 use super::optimum::Optimum;
 use super::parameter::Parameter;
 use super::variation::Variation;
+use crate::design::Design;
 use crate::error::Error;
 use crate::optimize::Goal;
-use crate::problem::Problem;
+use crate::problem::{Problem, Service};
 use crate::progress::Progress;
 use crate::study::assemble::notes::cutoff_name;
 use crate::study::optimize::optimize;
@@ -38,6 +39,9 @@ pub struct Sweep {
     pub notes: Vec<String>,
     #[serde(skip)]
     pub(crate) varied: Parameter,
+    /// What tables and charts call the parameter.
+    #[serde(skip)]
+    pub(crate) heading: &'static str,
 }
 
 /// The outcome of a sweep at one value.
@@ -71,15 +75,10 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
     variation.check(problem, options)?;
     let options = &options.started();
     let progress = options.progress();
-    let mut objective = None;
-    let mut notes = problem.notes.clone();
-    notes.extend(variation.notes(problem));
     progress.begin("sweeping", variation.values.len() as u64);
+    let mut searches = Searches::default();
     let mut points = Vec::new();
-    let mut searched = Vec::new();
-    let mut unreached = Vec::new();
     let mut unswept = Vec::new();
-    let mut notes_at_values = Vec::new();
     for (parts_left, &value) in (1..=variation.values.len()).rev().zip(&variation.values) {
         let shown = variation.parameter.show(value);
         if options.cutoff.has_come() {
@@ -98,35 +97,90 @@ pub fn sweep(problem: &Problem, variation: &Variation, options: &Options) -> Res
             }
             points.push(SweepPoint { value, optimum: None, visibility });
         } else {
-            let report = optimize(&varied, &options_at(variation, value, options, parts_left))?;
-            if objective.is_none() {
-                objective = report.objective;
-                searched = report.searched.clone();
-            }
-            notes.extend(report.notes_where(|note| note.kind == NoteKind::Remark));
-            let texts = report
-                .notes_where(|note| matches!(note.kind, NoteKind::AtLimit | NoteKind::NotFound));
-            notes_at_values.extend(texts.into_iter().map(|text| (text, shown.clone())));
-            let beyond_reach = beyond_reach(&varied);
-            let optimum = optimum_of(&report, &beyond_reach);
-            unreached.extend(beyond_reach.into_iter().map(|name| format!("{name} at {shown}")));
+            let part = options_at(variation, value, options, parts_left);
+            let optimum = searches.run(&varied, variation, value, part)?;
             points.push(SweepPoint { value, optimum: Some(optimum), visibility: Vec::new() });
         }
         progress.advance(1);
     }
-    notes.extend(by_values(notes_at_values));
-    notes.extend(unsearched_notes(variation, options, &unswept, &unreached));
+    let notes = [
+        problem.notes.clone(),
+        variation.notes(problem),
+        by_values(searches.notes, points.len() - unswept.len()),
+        unsearched_notes(variation, options, &unswept, &searches.unreached),
+    ];
     Ok(Sweep {
         format: FORMAT,
         title: problem.title.clone(),
         parameter: variation.parameter.key(),
-        objective,
-        scope: objective.map(|_| searched.join("; ")),
-        searched,
+        objective: searches.objective,
+        scope: searches.objective.map(|_| searches.searched.join("; ")),
+        searched: searches.searched,
         points,
-        notes: notes.into_iter().unique().collect(),
+        notes: notes.into_iter().flatten().unique().collect(),
         varied: variation.parameter,
+        heading: heading(problem, variation.parameter),
     })
+}
+
+/// What a sweep's searches have in common, and what each passes on to the next.
+#[derive(Default)]
+struct Searches {
+    /// The objective and the scope of the first search.
+    objective: Option<Goal>,
+    searched: Vec<String>,
+    /// Each note, with the value at which it came up.
+    notes: Vec<(String, String)>,
+    /// Each entry that no vehicle reaches, with the value at which none does.
+    unreached: Vec<String>,
+    /// The last value, and its design if that meets the requirements.
+    last_design: Option<(f64, Design)>,
+}
+
+impl Searches {
+    /// Searches the problem as it is at one value.
+    fn run(
+        &mut self,
+        varied: &Problem,
+        variation: &Variation,
+        value: f64,
+        options: Options,
+    ) -> Result<Optimum, Error> {
+        let start = self.last_design.take().filter(|&(at, _)| is_easier(variation, value, at));
+        let options = Options { start: start.map(|(_, design)| design), ..options };
+        let report = optimize(varied, &options)?;
+        if options.budget.is_none() {
+            self.last_design = report.design().map(|design| (value, design.clone()));
+        }
+        if self.objective.is_none() {
+            self.objective = report.objective;
+            self.searched = report.searched.clone();
+        }
+        let shown = variation.parameter.show(value);
+        let texts = report.notes_where(|note| {
+            matches!(note.kind, NoteKind::Remark | NoteKind::AtLimit | NoteKind::NotFound)
+        });
+        self.notes.extend(texts.into_iter().map(|text| (text, shown.clone())));
+        let beyond_reach = beyond_reach(varied);
+        self.unreached.extend(beyond_reach.iter().map(|name| format!("{name} at {shown}")));
+        Ok(optimum_of(&report, &beyond_reach))
+    }
+}
+
+/// Whether a design for the value `before` also meets `value`, so that the search can start from it.
+fn is_easier(variation: &Variation, value: f64, before: f64) -> bool {
+    match variation.parameter {
+        Parameter::Availability => value < before,
+        Parameter::Revisit | Parameter::Swath | Parameter::OffNadir => value > before,
+        _ => false,
+    }
+}
+
+/// The name of a parameter in a problem. One that varies only `max_wait` is no revisit.
+fn heading(problem: &Problem, parameter: Parameter) -> &'static str {
+    let is_wait =
+        parameter == Parameter::Revisit && !problem.services.iter().any(Service::has_looks);
+    if is_wait { "Wait" } else { parameter.heading() }
 }
 
 /// The options for the search at one value, with `parts_left` searches still to run.
@@ -190,10 +244,12 @@ fn beyond_reach(problem: &Problem) -> Vec<&str> {
     offered.filter(|(index, _)| !is_reached(*index)).map(|(_, entry)| entry.name.as_str()).collect()
 }
 
-/// Takes pairs of a note and the value at which it came up, and returns each note once, with all
-/// its values.
-fn by_values(notes: Vec<(String, String)>) -> Vec<String> {
+/// Returns each note once. One that came up at only some of the `searched` values names those.
+fn by_values(notes: Vec<(String, String)>, searched: usize) -> Vec<String> {
     let values = notes.iter().map(|(text, value)| (text, value)).into_group_map();
-    let told = |text: &String| format!("at {}, {text}", listed(&values[text], 4));
-    notes.iter().map(|note| &note.0).unique().map(told).collect()
+    let with_values = |text: &String| match &values[text] {
+        all if all.len() >= searched => text.clone(),
+        some => format!("at {}, {text}", listed(some, 4)),
+    };
+    notes.iter().map(|(text, _)| text).unique().map(with_values).collect()
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-pub use super::parameter::Parameter;
+use super::parameter::Parameter;
 use crate::error::InputError;
 use crate::limits;
 use crate::problem::read::key_change::KeyChange;

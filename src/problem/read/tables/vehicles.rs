@@ -222,8 +222,9 @@ pub fn check_reach(top: KeyTable, problem: &Problem, notes: &mut Vec<String>) ->
             ));
         } else if !unreached.is_empty() && unreached.len() < flyable {
             let which = format!("{} of {}", counted(unreached.len(), "candidate"), entry.name);
+            let first = if unreached.len() > 1 { "for the first, " } else { "" };
             notes.push(format!(
-                "no vehicle can launch to {which}: {} (for the first, {reasons})",
+                "no vehicle can launch to {which}: {} ({first}{reasons})",
                 listed(unreached, 3)
             ));
         }
