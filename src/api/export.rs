@@ -162,7 +162,8 @@ pub fn schema() -> Exported {
 ///
 /// let mut request = ExportRequest::from(ExportKind::Tle);
 /// request.design = Some(Design::from_mix([("polar", 4)]));
-/// let sets = orbitmix::export(&Problem::load("problems/maine-london.toml")?, &request, &Options::default())?;
+/// let problem = Problem::load("problems/maine-london.toml")?;
+/// let sets = orbitmix::export(&problem, &request, &Options::default())?;
 /// assert_eq!(sets.text.unwrap().lines().count(), 12);
 /// # Ok::<(), orbitmix::Error>(())
 /// ```

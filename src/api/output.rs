@@ -202,8 +202,8 @@ impl Illustrated for Report {
         };
         if pictures.as_ref().is_some_and(|pictures| pictures.is_cut_short) {
             notes.push(
-                "the time limit left some maps or calendars off the page; `simulate` draws them all \
-                 for a saved design"
+                "the time limit left some maps or calendars off the page; `simulate` draws them \
+                 all for a saved design"
                     .into(),
             );
         }

@@ -111,7 +111,8 @@ fn grid(table: &Table, width: u16) -> String {
     grid.set_content_arrangement(ContentArrangement::Dynamic).set_width(width);
     grid.set_header(fitted_headers(table, width));
     grid.add_rows(table.rows.iter().map(|row| row.iter().zip(&table.contents).map(cell)));
-    let (last, widths) = (table.headers.len() - 1, grid.column_max_content_widths());
+    let last = table.headers.len() - 1;
+    let widths = grid.column_max_content_widths();
     for (index, column) in grid.column_iter_mut().enumerate() {
         column.set_padding((0, if index == last { 0 } else { PADDING }));
         column.set_cell_alignment(if table.contents[index] == CellContent::Figures {

@@ -53,7 +53,8 @@ pub fn duration_against(seconds: f64, limit_s: Option<f64>) -> String {
         return duration(seconds);
     };
     let (unit_s, unit) = exact_unit(limit_s);
-    let (value, limit) = (seconds / unit_s, limit_s / unit_s);
+    let value = seconds / unit_s;
+    let limit = limit_s / unit_s;
     let keeps_its_side = |&decimals: &i32| {
         let scale = 10f64.powi(decimals);
         ((value * scale).round() / scale > limit * (1.0 + 1e-12)) == (seconds > limit_s)

@@ -108,3 +108,20 @@ fn the_page_maps_what_is_not_met() {
     case.text("evaluate --mix a=10 --html page.html");
     assert!(case.read("page.html").contains("Demand that is not met"));
 }
+
+/// A satellite over the equator is in view of a point on it for the share θ / π of the time, by
+/// equation 2 of Rinehart and Robbins. Most short samples of instants therefore see none.
+#[test]
+fn a_demand_that_is_seldom_in_view_is_not_predicted_at_zero() {
+    let cap_rad = (6371.0 / 6871.0 * 40f64.to_radians().cos()).acos() - 40f64.to_radians();
+    for seed in 0..6 {
+        let case = Case::new(format!(
+            "earth = 'sphere'\nmin_elevation = 40\nsatellite.throughput = '1 Gbit/s'
+            simulation.seed = {seed}\norbit = [{{ name = 'o', altitude = '500 km', inclination = 0 }}]
+            [[service]]\nregion = {{ lat = [0, 0.01], lon = [0, 0.01] }}\ndemand = '1 Gbit/s'
+            availability = 0.01"
+        ));
+        let report = case.json("evaluate --mix o=1");
+        assert_near(predicted(&report, 0), cap_rad / std::f64::consts::PI, 2e-3);
+    }
+}

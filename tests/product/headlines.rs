@@ -44,6 +44,8 @@ fn a_plan_begins_with_its_cost_its_launches_and_its_weakest_date() {
         12 * launches
     );
     assert!(printed(&case, "plan --no-simulate").starts_with(&first));
+    let uses_all = case.run("plan --no-simulate").stderr.contains("uses all the dates of rocket");
+    assert_eq!(uses_all, launches == 12);
 }
 
 /// One equatorial satellite passes a site on the equator once in each turn against the ground.
@@ -72,8 +74,11 @@ fn a_design_sits_at_a_limit_only_where_it_does() {
     for keys in ["max = 19", "min = 17", "max = 20\nwalker = { max_satellites = 20 }"] {
         assert!(!notes(keys).contains("sits at"), "{keys}");
     }
-    let in_fives = notes("per_plane = 5\nmax = 34");
-    assert!(!in_fives.contains("sits at"), "{in_fives}");
+    let in_threes = notes("per_plane = 3\nphasing = 'even'\nmax = 14");
+    assert!(
+        !in_threes.contains("sits at") && in_threes.contains("would exceed max = 14"),
+        "{in_threes}"
+    );
 }
 
 #[test]

@@ -57,14 +57,16 @@ struct InstantFlow {
 }
 
 /// Returns the mean of some lacking shares, with the half width of its Student's t interval. The
-/// error also allows for one more instant that lacks the most that any has, or the share of the
-/// largest place if that is more.
+/// error also allows for one more instant unlike any so far, since a sample that has seen no rare
+/// event has no variance either. That instant may lack nothing, or the most that any has, or the
+/// share of the largest place.
 fn sampled(shares: &[f64], largest_place: f64) -> Sampled {
     let count = shares.len() as f64;
     let mean = shares.iter().sum::<f64>() / count;
     let variance = shares.iter().map(|share| (share - mean).powi(2)).sum::<f64>() / (count - 1.0);
     let errors = student_t_factor(shares.len());
-    let one_more = (shares.iter().copied().fold(largest_place, f64::max) - mean) / count;
+    let most = shares.iter().copied().fold(largest_place, f64::max);
+    let one_more = (most - mean).max(mean) / count;
     Sampled { value: mean, error: errors * (variance / count).sqrt() + one_more }
 }
 

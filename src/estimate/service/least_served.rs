@@ -21,8 +21,8 @@ const FLIGHT_WORK: f64 = DEFAULT_WORK / 16.0;
 const DEPLOYMENTS: [usize; 2] = [1, 4];
 
 impl Estimator<'_> {
-    /// Returns the point, among a few, that waits longest. For a service that cannot wait, it is the
-    /// one with the least daily volume, or else the middle.
+    /// Returns the point, among a few, that waits longest. For a service that cannot wait, it is
+    /// the one with the least daily volume, or else the middle.
     pub(super) fn least_served(
         &self,
         service: usize,

@@ -22,7 +22,8 @@ fn altitude_axis(candidates: &[&CandidateReport]) -> Axis {
 
 /// The times that a satellite without an engine must fall between.
 fn limits_s(problem: &Problem) -> Vec<(f64, &'static str)> {
-    let (life_s, satellite) = (problem.life_s(), &problem.satellite);
+    let life_s = problem.life_s();
+    let satellite = &problem.satellite;
     let limits = [
         (life_s > 0.0).then_some((life_s, "must stay up")),
         satellite.dispose_within_s.map(|within_s| (life_s + within_s, "must be down")),

@@ -60,10 +60,8 @@ pub fn figure(problem: &Problem, report: &Report, calendar: &Calendar) -> Option
         .map(|(row, day)| (row as f64, day.date.format("%b %-d").to_string()));
     let service = &problem.services[calendar.service];
     let caption = caption(service, report, calendar);
-    let (title, rows) = (
-        format!("Outage calendar: {}", service.name),
-        Axis::ticked("Day", (days.len() as f64 - 0.5, -0.5), labelled.collect()),
-    );
+    let title = format!("Outage calendar: {}", service.name);
+    let rows = Axis::ticked("Day", (days.len() as f64 - 0.5, -0.5), labelled.collect());
     let mut plot =
         Plot::new(title, caption, hours, rows, (days.len() as f64 * 24.0).clamp(48.0, 210.0));
     let mut has_unflown = false;

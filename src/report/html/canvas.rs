@@ -156,7 +156,8 @@ pub enum Mark<'a> {
 impl Figure {
     /// Adds a legend below, in as many rows as it takes.
     pub fn add_legend<'a>(&mut self, entries: impl IntoIterator<Item = (Mark<'a>, String)>) {
-        let (mut x, mut y) = (8.0, self.height + 10.0);
+        let mut x = 8.0;
+        let mut y = self.height + 10.0;
         let entries: Vec<(Mark, String)> = entries.into_iter().collect();
         let texts: Vec<&str> = entries.iter().map(|(_, text)| text.as_str()).collect();
         for (&(mark, ref text), shown) in entries.iter().zip(shortened_apart(&texts, 44)) {

@@ -68,10 +68,8 @@ pub fn service_rows(title: &str, caption: String, rows: &[(String, &ServiceRepor
             each.availability_ci.map_or(each.availability, |ci| ci[0]),
         ]
     }));
-    let (x, y) = (
-        Axis::availability("Availability", values, 5),
-        Axis::rows(rows.iter().map(|(name, _)| name.clone())),
-    );
+    let x = Axis::availability("Availability", values, 5);
+    let y = Axis::rows(rows.iter().map(|(name, _)| name.clone()));
     let mut plot = Plot::new(title, caption, x, y, (rows.len() as f64 * 30.0).max(90.0));
     for (row, (name, service)) in (0..).map(f64::from).zip(rows) {
         add_service_row(&mut plot, row, name, service);

@@ -60,7 +60,8 @@ fn blank_map(problem: &Problem, report: &ServiceReport, coverage: &Coverage) -> 
 /// Marks a region's worst point, if it has one on the map, and gives its line of the legend.
 fn add_worst_point(map: &mut Map, report: &ServiceReport) -> Option<String> {
     let region = report.region.as_ref().filter(|region| region.worst_availability < 1.0)?;
-    let (lat_deg, lon_deg) = (region.worst_lat_deg, region.worst_lon_deg);
+    let lat_deg = region.worst_lat_deg;
+    let lon_deg = region.worst_lon_deg;
     let text =
         format!("worst: {} at {}", percent(region.worst_availability), place(lat_deg, lon_deg));
     map.add_diamond(Point { lat_deg, lon_deg }, &text).then_some(text)
@@ -68,7 +69,8 @@ fn add_worst_point(map: &mut Map, report: &ServiceReport) -> Option<String> {
 
 /// A map that would have one colour is left out.
 pub fn figure(problem: &Problem, report: &Report, coverage: &Coverage) -> Option<Figure> {
-    let (service, field) = (&problem.services[coverage.service], &coverage.field);
+    let service = &problem.services[coverage.service];
+    let field = &coverage.field;
     let report = &report.services[coverage.service];
     let levels = levels_of(service, field);
     let lowest = format!("< {}", exact_percent(*levels.first()?));

@@ -50,7 +50,8 @@ fn link_chart(service: &ServiceReport) -> Option<Figure> {
 
 fn unmet_map(problem: &Problem, index: usize, report: &ServiceReport) -> Option<Figure> {
     const RADII: [f64; 2] = [1.0, 6.0];
-    let (service, places) = (&problem.services[index], &report.demand.as_ref()?.places);
+    let service = &problem.services[index];
+    let places = &report.demand.as_ref()?.places;
     let largest_bps = places.iter().map(|own| own.1[0]).reduce(f64::max)?;
     let bounds = MapBounds::around(std::iter::once(service.region.as_deref()?), &[], 3.0);
     let caption =

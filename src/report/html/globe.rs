@@ -83,7 +83,8 @@ pub fn figure(problem: &Problem, scene: &Scene) -> Figure {
     let classes =
         scene.satellites.iter().map(|each| &each.class).unique().take(MOST_CLASSES).collect_vec();
     let frame = Frame { left: 0.0, top: 0.0, width: WIDTH, height: HEIGHT };
-    let (title, caption) = ("The constellation".to_owned(), caption(problem, scene));
+    let title = "The constellation".to_owned();
+    let caption = caption(problem, scene);
     let mut figure = Figure {
         title,
         caption,

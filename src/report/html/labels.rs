@@ -7,7 +7,8 @@ fn cut_in_middle(letters: &[char], most: usize, from_end: usize) -> String {
     if letters.len() <= most {
         return letters.iter().collect();
     }
-    let (start, end) = (&letters[..most - 1 - from_end], &letters[letters.len() - from_end..]);
+    let start = &letters[..most - 1 - from_end];
+    let end = &letters[letters.len() - from_end..];
     start.iter().chain(&['…']).chain(end).collect()
 }
 

@@ -77,8 +77,8 @@ impl Map {
         let aspect = bounds.width_deg() * squeeze / bounds.height_deg();
         let width =
             if is_wide { WIDE_PIXELS.min(aspect * TALLEST_PIXELS) } else { WIDE_PIXELS / 2.0 };
-        let (per_lon, per_lat) =
-            (width / (east_deg - west_deg), width / (east_deg - west_deg) / squeeze);
+        let per_lon = width / (east_deg - west_deg);
+        let per_lat = width / (east_deg - west_deg) / squeeze;
         let frame =
             Frame { left: 48.0, top: 10.0, width, height: per_lat * (north_deg - south_deg) };
         let figure = Figure {
@@ -136,10 +136,8 @@ impl Map {
 
     pub fn add_graticule(&mut self) {
         let frame = self.figure.frame;
-        let (east_deg, south_deg) = (
-            self.west_deg + frame.width / self.per_lon,
-            self.north_deg - frame.height / self.per_lat,
-        );
+        let east_deg = self.west_deg + frame.width / self.per_lon;
+        let south_deg = self.north_deg - frame.height / self.per_lat;
         let lines = |low: f64, high: f64, step: f64| {
             let all = if east_deg - self.west_deg > WORLDWIDE_DEG {
                 (-6..=6).map(|k| step * f64::from(k)).collect()
@@ -194,7 +192,8 @@ impl Map {
     }
 
     pub fn add_stations(&mut self, problem: &Problem, stations: &[usize]) {
-        let (frame, mut taken) = (self.figure.frame, Vec::<(f64, f64, f64)>::new());
+        let frame = self.figure.frame;
+        let mut taken = Vec::<(f64, f64, f64)>::new();
         let marked = stations.iter().take(MOST_MARKS).map(|&station| &problem.stations[station]);
         let names = marked.clone().map(|station| station.name.as_str()).collect_vec();
         for (station, name) in marked.zip(shortened_apart(&names, LONGEST_LABEL)) {
@@ -269,7 +268,8 @@ impl Map {
             if is_beside { Ok((run.0, next.1)) } else { Err((run, next)) }
         });
         let corner = |node: usize, east: f64, north: f64| {
-            let (row, column) = ((node / field.columns) as f64, (node % field.columns) as f64);
+            let row = (node / field.columns) as f64;
+            let column = (node % field.columns) as f64;
             self.at((
                 field.west_deg + (column + east) * field.step_deg,
                 field.south_deg + (row + north) * field.step_deg,

@@ -51,7 +51,8 @@ pub fn round_steps(low: f64, high: f64, steps: f64) -> Vec<f64> {
         .into_iter()
         .find(|&step| step >= rough * 0.999)
         .unwrap_or(rough);
-    let (first, last) = ((low / step + 1e-9).floor() as i64, (high / step - 1e-9).ceil() as i64);
+    let first = (low / step + 1e-9).floor() as i64;
+    let last = (high / step - 1e-9).ceil() as i64;
     (first..=last.max(first + 1)).map(|k| k as f64 * step).collect()
 }
 
@@ -221,7 +222,8 @@ impl Plot {
     }
 
     fn draw_axes(&mut self) {
-        let (frame, width) = (self.figure.frame, self.figure.width);
+        let frame = self.figure.frame;
+        let width = self.figure.width;
         let shapes = &mut self.figure.shapes;
         let mut labelled_to = f64::NEG_INFINITY;
         for (at, text) in &self.x.ticks {
@@ -266,9 +268,8 @@ impl Plot {
 
     /// Values beyond an axis are drawn at its end.
     pub fn at(&self, x: f64, y: f64) -> Pixel {
-        let (frame, share) = (self.figure.frame, |axis: &Axis, value: f64| {
-            axis.share((axis.scale)(value)).clamp(0.0, 1.0)
-        });
+        let frame = self.figure.frame;
+        let share = |axis: &Axis, value: f64| axis.share((axis.scale)(value)).clamp(0.0, 1.0);
         (
             frame.left + frame.width * share(&self.x, x),
             frame.bottom() - frame.height * share(&self.y, y),

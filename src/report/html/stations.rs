@@ -14,8 +14,8 @@ use crate::view::Observer;
 
 /// The great circle between two sites, with longitudes that run on without a jump.
 fn great_circle(from: &Observer, to: &Observer) -> Ring {
-    let (angle, mut last_deg) =
-        (dot(from.up, to.up).clamp(-1.0, 1.0).acos().max(1e-9), from.point.lon_deg);
+    let angle = dot(from.up, to.up).clamp(-1.0, 1.0).acos().max(1e-9);
+    let mut last_deg = from.point.lon_deg;
     let steps = (angle.to_degrees() as u32).max(2);
     let point = |step: u32| {
         let share = f64::from(step) / f64::from(steps);
@@ -36,7 +36,8 @@ fn add_ground_tracks(map: &mut Map, scene: &Scene) {
     const PARTS: usize = 6;
     let leaders = scene.satellites.iter().filter(|each| each.leads_plane).collect_vec();
     for satellite in leaders.iter().step_by(leaders.len().div_ceil(MOST_TRACKS)) {
-        let (path, mut last_deg) = (&satellite.ephemeris, 0.0);
+        let path = &satellite.ephemeris;
+        let mut last_deg = 0.0;
         let below = |part: usize| {
             let [x, y, z] = path.between(part as f64 / PARTS as f64);
             last_deg += wrapped_lon_deg(y.atan2(x).to_degrees() - last_deg);
@@ -48,10 +49,8 @@ fn add_ground_tracks(map: &mut Map, scene: &Scene) {
         // A track runs on through many turns of longitude, so each short run of it is brought back
         // to the first.
         let runs = (0..track.len()).step_by(PARTS).map(|first| {
-            let (run, turns_deg) = (
-                &track[first..track.len().min(first + PARTS + 1)],
-                track[first].0 - wrapped_lon_deg(track[first].0),
-            );
+            let run = &track[first..track.len().min(first + PARTS + 1)];
+            let turns_deg = track[first].0 - wrapped_lon_deg(track[first].0);
             run.iter().map(|(lon_deg, lat_deg)| (lon_deg - turns_deg, *lat_deg)).collect()
         });
         let lines = Shape::lines(map.project(runs), TRACK, 0.9)
@@ -74,8 +73,8 @@ fn add_links(map: &mut Map, problem: &Problem, service: &Service, stroke: &str, 
                 .map(|(a, b)| great_circle(site(a), site(b))),
         )
     };
-    let (links, feeders) =
-        (arcs(service.stations.get(1..).unwrap_or_default()), arcs(&service.gateways));
+    let links = arcs(service.stations.get(1..).unwrap_or_default());
+    let feeders = arcs(&service.gateways);
     map.add(Shape::lines(links, stroke, width).tip(&service.name));
     map.add(
         Shape::lines(feeders, stroke, width / 2.0)

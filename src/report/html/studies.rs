@@ -137,7 +137,8 @@ fn trade_of_designs(comparison: &SideBySide) -> Option<Figure> {
 
 /// The axis of what a sweep varies, in the units that people use for it.
 fn swept_axis(sweep: &Sweep) -> Axis {
-    let (varied, values) = (sweep.varied, sweep.points.iter().map(|point| point.value));
+    let varied = sweep.varied;
+    let values = sweep.points.iter().map(|point| point.value);
     if varied == Parameter::Availability {
         return Axis::availability("Required availability", values, 8);
     }
@@ -182,7 +183,8 @@ fn trade_of_sweep(sweep: &Sweep, goal: Goal) -> Option<Figure> {
         })
     };
     let points = designed.iter().filter_map(point).collect_vec();
-    let (xs, ys) = (points.iter().map(|own| own.at.0), points.iter().map(|own| own.at.1));
+    let xs = points.iter().map(|own| own.at.0);
+    let ys = points.iter().map(|own| own.at.1);
     let varied = sweep.heading.to_lowercase();
     let (title, x, y) = match goal {
         _ if is_of_budget => {
@@ -216,7 +218,8 @@ fn p_curves(sweep: &Sweep) -> Vec<Figure> {
     let [first, _, ..] = points[..] else { return Vec::new() };
     let curve = |row: usize| {
         let point = |point: &&SweepPoint| {
-            let (own, value) = (&point.visibility[row], sweep.varied.show(point.value));
+            let own = &point.visibility[row];
+            let value = sweep.varied.show(point.value);
             (point.value, own.p, format!("{} at {value}: p = {:.4}", own.orbit, own.p))
         };
         points.iter().map(point).collect_vec()

@@ -119,7 +119,8 @@ fn bands(survey: &Survey, wording: &Wording) -> Vec<(&'static str, String, f64)>
     let (low, high) = finite_range(survey);
     // Only a limit that the worst figure must keep to gets a colour of alarm.
     let limit = wording.limit.filter(|_| wording.held_for.is_none()).unwrap_or(f64::INFINITY);
-    let (top, unit) = (high.min(limit), wording.unit());
+    let top = high.min(limit);
+    let unit = wording.unit();
     let mut bands = Vec::new();
     if low <= limit {
         let steps = round_steps(low / unit, top / unit, (SHADES.len() - 1) as f64);
@@ -157,7 +158,8 @@ fn map_caption(problem: &Problem, report: &ServiceReport, survey: &Survey) -> St
 }
 
 fn map(problem: &Problem, report: &ServiceReport, survey: &Survey, wording: &Wording) -> Figure {
-    let (service, field) = (&problem.services[survey.service], &survey.worst);
+    let service = &problem.services[survey.service];
+    let field = &survey.worst;
     let title = format!("{} for {}: {}", wording.subject, service.name, wording.worst);
     let caption = map_caption(problem, report, survey);
     let mut map = Map::new(title, caption, field.bounds(), MapRoom::HalfRow);

@@ -19,8 +19,8 @@ fn calendar_year(date: &str) -> f64 {
 }
 
 fn years(steps: &[Step]) -> Axis {
-    let (first, last) =
-        (calendar_year(&steps[0].start), calendar_year(&steps[steps.len() - 1].end));
+    let first = calendar_year(&steps[0].start);
+    let last = calendar_year(&steps[steps.len() - 1].end);
     let range = (first - 0.03 * (last - first), last + 0.01 * (last - first));
     let ticks = round_steps(first, last, (last - first).clamp(2.0, 7.0))
         .into_iter()
@@ -74,7 +74,8 @@ pub fn of_plan(report: &Report) -> Vec<Figure> {
 
 /// Draws a step's bar, with a part for each orbit. `half` is half its width.
 fn add_launches(plot: &mut Plot, report: &Report, step: &Step, half: f64) {
-    let (mut below, year) = (0.0, calendar_year(&step.start));
+    let mut below = 0.0;
+    let year = calendar_year(&step.start);
     for (orbit, launches) in &report
         .launches
         .iter()
@@ -82,10 +83,8 @@ fn add_launches(plot: &mut Plot, report: &Report, step: &Step, half: f64) {
         .chunk_by(|launch| &launch.orbit)
     {
         let launches = launches.collect_vec();
-        let (satellites, index) = (
-            launches.iter().map(|launch| launch.satellites).sum::<u64>(),
-            report.mix.iter().position(|entry| entry.orbit == *orbit).unwrap_or(0),
-        );
+        let satellites = launches.iter().map(|launch| launch.satellites).sum::<u64>();
+        let index = report.mix.iter().position(|entry| entry.orbit == *orbit).unwrap_or(0);
         let vehicles = launches
             .iter()
             .filter_map(|launch| launch.vehicle.as_ref())
@@ -152,7 +151,8 @@ fn fleet(report: &Report) -> Figure {
 }
 
 fn service<'a>(report: &'a Report, index: usize) -> Figure {
-    let (steps, own) = (&report.steps, &report.services[index]);
+    let steps = &report.steps;
+    let own = &report.services[index];
     let values = steps
         .iter()
         .map(|step| &step.services[index])

@@ -87,7 +87,8 @@ fn free_place(
     taken: &[Frame],
 ) -> Option<Frame> {
     let corners = |away: f64| {
-        let (lefts, tops) = ([x + 7.0, x - 7.0 - width], [y - away - height, y + away]);
+        let lefts = [x + 7.0, x - 7.0 - width];
+        let tops = [y - away - height, y + away];
         itertools::iproduct!(tops, lefts).map(|(top, left)| Frame { left, top, width, height })
     };
     let is_free = |label: &Frame| {
@@ -119,7 +120,8 @@ fn add_labels(plot: &mut Plot, points: &[TradePoint]) -> Vec<String> {
     let pixels = points.iter().map(|point| plot.at(point.at.0, point.at.1)).collect_vec();
     let round_point =
         |&(x, y): &Pixel| Frame { left: x - 6.0, top: y - 6.0, width: 12.0, height: 12.0 };
-    let (mut taken, mut key) = (pixels.iter().map(round_point).collect_vec(), Vec::new());
+    let mut taken = pixels.iter().map(round_point).collect_vec();
+    let mut key = Vec::new();
     for (point, &pixel) in points.iter().zip(&pixels) {
         let number = format!("({})", key.len() + 1);
         let whole = std::iter::once(&point.heading).chain(&point.design).collect_vec();

@@ -173,7 +173,8 @@ impl Page for Ranking {
                 each.optimum.reason(),
             ]
         };
-        let (best, answer) = (&self.options[0], self.answer(is_priced));
+        let best = &self.options[0];
+        let answer = self.answer(is_priced);
         let mix = (!best.optimum.mix.is_empty())
             .then(|| Block::Line(format!("Its mix: {}", best.optimum.mix_text(","))));
         let baseline = self.savings_line();

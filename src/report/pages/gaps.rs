@@ -14,7 +14,8 @@ use crate::time::DAY_S;
 type Figures = [String; 6];
 
 fn predicted(service: &ServiceReport) -> Figures {
-    let (predicted, region) = (&service.predicted, service.region.as_ref());
+    let predicted = &service.predicted;
+    let region = service.region.as_ref();
     let cycle_s =
         predicted.mean_outage_s.zip(predicted.mean_uptime_s).map(|(out_s, in_s)| out_s + in_s);
     [

@@ -260,10 +260,8 @@ pub fn resizing(report: &Report) -> Option<String> {
             format!(", at {} {} cost,", money(cost.abs()), if cost < 0.0 { "less" } else { "more" })
         }
     };
-    let (satellites, rounds) = (
-        counted(added.satellites_added.unsigned_abs(), "satellite"),
-        counted(added.rounds, "round"),
-    );
+    let satellites = counted(added.satellites_added.unsigned_abs(), "satellite");
+    let rounds = counted(added.rounds, "round");
     Some(format!(
         "Simulating and solving again {verb} {satellites}{cost} in {rounds}, for {}. The bound \
          leaves out what only a simulation can check.",

@@ -54,8 +54,8 @@ fn footnote(report: &Report) -> String {
     let parked = or_blank(report.launches.iter().find_map(|launch| launch.drift_s), |_| {
         let has_engine = report.mix.iter().any(|entry| entry.spacecraft.propellant_kg.is_some());
         format!(
-            " Drift is the longest wait in the parking orbit, and each satellite then raises itself \
-             from there.{}",
+            " Drift is the longest wait in the parking orbit, and each satellite then raises \
+             itself from there.{}",
             if has_engine { "" } else { " Without an isp, its propellant is not counted." }
         )
     });
@@ -77,8 +77,8 @@ pub fn table(report: &Report, extent: Extent) -> Table {
     let rows = report.launches.iter().filter_map(|launch| alike.remove(&key(launch))).collect_vec();
     let shown = rows.len().min(extent.rows(2 * USUAL_ROWS));
     let row = |launches: &Vec<&LaunchEntry>| {
-        let (first, longest_s) =
-            (launches[0], launches.iter().filter_map(|launch| launch.drift_s).reduce(f64::max));
+        let first = launches[0];
+        let longest_s = launches.iter().filter_map(|launch| launch.drift_s).reduce(f64::max);
         [
             first.date.clone().unwrap_or_default(),
             first.vehicle.clone().unwrap_or_default(),

@@ -17,8 +17,9 @@ fn degrees(value: f64) -> String {
 }
 
 fn meeting(meeting: &Meeting) -> String {
-    let (planes, within, at_start) =
-        (listed(&meeting.planes, 6), degrees(meeting.within_deg), degrees(meeting.at_start_deg));
+    let planes = listed(&meeting.planes, 6);
+    let within = degrees(meeting.within_deg);
+    let at_start = degrees(meeting.at_start_deg);
     format!(
         "The planes {planes} come closest after {:.1} years, on {}. They are then within {within} \
          of each other, against {at_start} at the start.",

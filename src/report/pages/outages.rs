@@ -32,7 +32,8 @@ pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
     let listed = impatient.filter_map(|service| {
         Some((service, service.simulated.as_ref().filter(|each| each.max_outage_s > 0.0)?))
     });
-    let (listed, is_spread) = (listed.collect_vec(), run.random && run.trials > 1);
+    let listed = listed.collect_vec();
+    let is_spread = run.random && run.trials > 1;
     let row = |(service, simulated): &(&&ServiceReport, &Simulated)| {
         [
             service.name.clone(),
@@ -79,8 +80,8 @@ fn has_wait_row(service: &ServiceReport) -> bool {
 
 pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
     let row = |service: &&ServiceReport| {
-        let (limit_s, simulated) =
-            (service.max_wait_s.filter(|_| has_wait_row(service))?, service.simulated.as_ref());
+        let limit_s = service.max_wait_s.filter(|_| has_wait_row(service))?;
+        let simulated = service.simulated.as_ref();
         let wait = simulated.and_then(|simulated| simulated.wait.as_ref());
 
         Some([

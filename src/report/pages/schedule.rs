@@ -91,10 +91,8 @@ fn steps(report: &Report) -> Table {
 fn one_service(report: &Report, index: usize) -> Table {
     let row = |step: &Step| {
         let service = &step.services[index];
-        let (mean, spread) = (
-            or_blank(service.simulated, |each| percent(each.mean)),
-            or_blank(service.simulated, |each| band(each, percent)),
-        );
+        let mean = or_blank(service.simulated, |each| percent(each.mean));
+        let spread = or_blank(service.simulated, |each| band(each, percent));
         [
             step.end.clone(),
             if service.required.is_some() { "due" } else { "–" }.to_owned(),
@@ -111,8 +109,8 @@ fn one_service(report: &Report, index: usize) -> Table {
 }
 
 fn growth(report: &Report, extent: Extent) -> Table {
-    let (services, shown) =
-        (tightest(report, GROWING_SERVICES), report.growth.len().min(extent.rows(USUAL_ROWS)));
+    let services = tightest(report, GROWING_SERVICES);
+    let shown = report.growth.len().min(extent.rows(USUAL_ROWS));
     let row = |growth: &Growth| {
         let launch = &report.launches[growth.launch];
         let head = [
@@ -176,7 +174,8 @@ fn launch_name(report: &Report, launch: usize) -> Option<String> {
             manifest::planes(report, &[launch])
         )
     });
-    let (vehicle, date) = (launch.vehicle.as_deref()?, launch.date.as_deref()?);
+    let vehicle = launch.vehicle.as_deref()?;
+    let date = launch.date.as_deref()?;
     Some(format!("the {vehicle} launch of {date} to {}{planes}", launch.orbit))
 }
 

@@ -147,7 +147,8 @@ fn legend(shown: &[&ServiceReport]) -> Vec<String> {
         ),
         (
             any(&|own| own.max_wait_s.is_some() && own.required > 0.0 && revisit_s(own).is_none()),
-            "With a max_wait, availability is the share of instants from which service comes in time.",
+            "With a max_wait, availability is the share of instants from which service comes in \
+             time.",
         ),
         (
             any(&|own| revisit_s(own).is_some() && own.predicted.availability < 1.0),

@@ -88,7 +88,8 @@ pub fn of_candidates(candidates: &[CandidateReport], extent: Extent) -> Table {
         row
     };
     let rows = rows.dedup_by_with_count(|a, b| a[1..] == b[1..]).map(named).collect_vec();
-    let (total, stride) = (rows.len(), rows.len().div_ceil(extent.rows(USUAL_ROWS)).max(1));
+    let total = rows.len();
+    let stride = rows.len().div_ceil(extent.rows(USUAL_ROWS)).max(1);
     let shown = rows.into_iter().step_by(stride).collect_vec();
     let footnote = extent.left_out(shown.len(), total, "an evenly spread");
     table(shown, footnote)

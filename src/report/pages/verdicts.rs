@@ -47,8 +47,8 @@ pub fn missions_meeting(report: &Report) -> Option<String> {
     let share = report.risk.as_ref()?.all_services.as_ref()?.missions_meeting;
     (share < 1.0).then(|| {
         format!(
-            "The verdicts are for the mean over missions. Of single missions, {} meet every service \
-             on every date.",
+            "The verdicts are for the mean over missions. Of single missions, {} meet every \
+             service on every date.",
             share_meeting(share)
         )
     })

@@ -283,9 +283,10 @@ fn at_limits(
         Some((Column { rest: Vec::new(), ..part.clone() }, purchase.copies))
     };
     let bought = purchases.iter().filter_map(column_of).collect_vec();
+    let is_of_dates = |limit: &&Limit| matches!(limit.on, Limited::Flights { .. });
     let names = |wanted: Nearness| {
-        let limits =
-            model.limits.iter().filter(|limit| nearness(problem, limit, &bought) == wanted);
+        let limits = model.limits.iter().filter(|limit| !is_of_dates(limit));
+        let limits = limits.filter(|limit| nearness(problem, limit, &bought) == wanted);
         limits.map(|limit| limit.name(problem, naming)).unique().collect_vec()
     };
     let reached = names(Nearness::At);
@@ -300,6 +301,14 @@ fn at_limits(
     if !near.is_empty() {
         let limits = listed(near, 6);
         notes.push(format!("one more of the design's groups would exceed {limits}; {advice}"));
+    }
+    // Each of a vehicle's dates is a limit, but one date that is used says nothing of the others.
+    let dates = model.limits.iter().filter(is_of_dates).filter(|limit| limit.most > 0.0);
+    let by_vehicle = dates.into_group_map_by(|limit| limit.name(problem, naming));
+    for (name, dates) in by_vehicle.into_iter().sorted_by(|a, b| a.0.cmp(&b.0)) {
+        if dates.iter().all(|limit| nearness(problem, limit, &bought) == Nearness::At) {
+            notes.push(format!("the design uses all {name}; with more, a better one may exist"));
+        }
     }
     notes
 }

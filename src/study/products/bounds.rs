@@ -41,15 +41,16 @@ impl MapBounds {
         let points = || {
             regions.clone().flat_map(|region| &region.grid).map(|each| &each.point).chain(others)
         };
-        let (lats, lons) =
-            (sorted(points().map(|each| each.lat_deg)), sorted(points().map(|each| each.lon_deg)));
+        let lats = sorted(points().map(|each| each.lat_deg));
+        let lons = sorted(points().map(|each| each.lon_deg));
         // The places lie opposite their widest gap in longitude.
         let gaps = lons
             .windows(2)
             .map(|pair| (pair[1] - pair[0], pair[1]))
             .chain([(lons.first()? + 360.0 - lons.last()?, lons[0])]);
         let (gap_deg, west_deg) = gaps.max_by(|a, b| a.0.total_cmp(&b.0))?;
-        let (width_deg, height_deg) = (360.0 - gap_deg, lats[lats.len() - 1] - lats[0]);
+        let width_deg = 360.0 - gap_deg;
+        let height_deg = lats[lats.len() - 1] - lats[0];
         let mut outlines =
             regions.clone().flat_map(Region::outlines).filter_map(|line| line.bounding_rect());
         if width_deg > WORLDWIDE_DEG || outlines.any(|bounds| bounds.width() > WORLDWIDE_DEG) {

@@ -31,8 +31,8 @@ pub struct Fitted {
 /// Fits element sets to the satellites of the design and of the fixed planes; a fleet has its own
 /// already. Some are missing if the cutoff comes first.
 pub fn element_sets(sample: &SampleDeployment, cutoff: &Cutoff) -> Result<Fitted, InputError> {
-    let (clock, duration_s) =
-        (Clock::new(sample.problem.simulation.start), sample.problem.simulation.duration_s);
+    let clock = Clock::new(sample.problem.simulation.start);
+    let duration_s = sample.problem.simulation.duration_s;
     sample.require_keplers()?;
     let designed: Vec<(&String, &Kepler)> =
         sample.keplers().map(|(index, kepler)| (&sample.names[index], kepler)).collect();
@@ -98,8 +98,8 @@ fn fit(
     clock: &Clock,
     duration_s: f64,
 ) -> Result<(Elements, f64), String> {
-    let (mut elements, period_s) =
-        (first_guess(name, norad_id, kepler, clock), TAU / kepler.rates.phase_rad_s);
+    let mut elements = first_guess(name, norad_id, kepler, clock);
+    let period_s = TAU / kepler.rates.phase_rad_s;
     let fly =
         |elements: &Elements, span_s: f64| match ElementSet::new(elements, clock.start, span_s)? {
             set if set.decay_s.is_some() => Err("it would decay".to_owned()),
@@ -164,7 +164,8 @@ fn remove_lag(
         lags.iter().map(|&(time_s, lag, weight)| weight * of(time_s, lag)).sum::<f64>()
             / lags.iter().map(|each| each.2).sum::<f64>()
     };
-    let (middle_s, mean_rad) = (mean(&|time_s, _| time_s), mean(&|_, lag| lag));
+    let middle_s = mean(&|time_s, _| time_s);
+    let mean_rad = mean(&|_, lag| lag);
     let slope_rad_s = mean(&|time_s, lag| (time_s - middle_s) * lag)
         / mean(&|time_s, _| (time_s - middle_s).powi(2));
     elements.mean_motion += slope_rad_s * DAY_S / TAU;
@@ -173,11 +174,12 @@ fn remove_lag(
 }
 
 fn worst_stray_km(kepler: &Kepler, flown: &Motion, clock: &Clock, duration_s: f64) -> f64 {
-    let (designed, period_s) = (Motion::Kepler(*kepler), TAU / kepler.rates.phase_rad_s);
+    let designed = Motion::Kepler(*kepler);
+    let period_s = TAU / kepler.rates.phase_rad_s;
     // The lag is greatest at the window's ends or middle, and counts most in the short dash past
     // perigee.
-    let (orbit_s, step_s) =
-        (period_s.min(duration_s), Envelope::of(&designed).longest_step_s / 3.0);
+    let orbit_s = period_s.min(duration_s);
+    let step_s = Envelope::of(&designed).longest_step_s / 3.0;
     let one_orbit_from = |share: f64| {
         (0..=(orbit_s / step_s) as u32)
             .map(move |k| share * (duration_s - orbit_s) + f64::from(k) * step_s)

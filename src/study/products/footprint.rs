@@ -57,8 +57,8 @@ fn least_angle_rad(site: &Site, radius_km: f64) -> f64 {
     })
 }
 
-/// The mask and the payload's limits leave a cap. Further conditions, such as rain or a skyline, may
-/// depend on the azimuth, so the furthest that they allow to the north, east, south or west is taken.
+/// The mask and the payload's limits leave a cap. Further conditions, such as rain or a skyline,
+/// may depend on the azimuth, so the furthest that they allow in any of four directions is taken.
 fn greatest_angle_rad(site: &Site, radius_km: f64) -> f64 {
     let cap_rad = site.cap_rad(radius_km).min(FRAC_PI_2);
     if site.further.is_empty() {

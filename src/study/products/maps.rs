@@ -107,7 +107,8 @@ impl Field {
     }
 
     pub fn point(&self, index: usize) -> Point {
-        let (row, column) = ((index / self.columns) as f64, (index % self.columns) as f64);
+        let row = (index / self.columns) as f64;
+        let column = (index % self.columns) as f64;
         Point {
             lat_deg: (self.south_deg + self.step_deg * row).min(90.0),
             lon_deg: wrapped_lon_deg(self.west_deg + self.step_deg * column),
@@ -154,7 +155,8 @@ pub fn mutual_visibility(
 ) -> Field {
     // One step for each degree of a map of the world.
     const STEPS: f64 = 360.0;
-    let (field, view) = (Field::across(bounds, STEPS), problem.view(target));
+    let field = Field::across(bounds, STEPS);
+    let view = problem.view(target);
     let margin_deg = |point: &Point| {
         let ((sin_lat, cos_lat), (sin_lon, cos_lon)) =
             (point.lat_deg.to_radians().sin_cos(), point.lon_deg.to_radians().sin_cos());

@@ -58,12 +58,11 @@ pub fn program(
     options: &Options,
 ) -> Result<(Report, Option<Described>), Error> {
     refuse_local_searches(problem, &model)?;
-    let (progress, is_plan) = (options.started().progress(), model.schedule.is_some());
+    let progress = options.started().progress();
+    let is_plan = model.schedule.is_some();
     let estimator = Estimator::in_steps(problem, model.schedule.as_ref());
-    let (mut optimizer, settings) = (
-        Optimizer::new(&estimator, model, &progress),
-        Settings { breaks_ties: false, ..options.settings()? },
-    );
+    let mut optimizer = Optimizer::new(&estimator, model, &progress);
+    let settings = Settings { breaks_ties: false, ..options.settings()? };
     let outcome = optimizer.solve(settings)?;
     let report = outcome::report(&optimizer, settings, &outcome, options.naming).published();
     let Outcome::Designed(designed) = outcome else {
@@ -101,7 +100,7 @@ pub fn program(
             if is_plan { date(check.at_s) } else { String::new() }
         )
     };
-    let (variables, constraints) =
-        (proof.columns.iter().map(variable).collect(), proof.rows.iter().map(constraint).collect());
+    let variables = proof.columns.iter().map(variable).collect();
+    let constraints = proof.rows.iter().map(constraint).collect();
     Ok((report, Some(Described { program: proof.program, variables, constraints })))
 }

@@ -126,7 +126,8 @@ impl<'p> SampleDeployment<'p> {
         naming: Naming,
         progress: &Progress,
     ) -> Result<Self, Error> {
-        let (estimator, at_s) = (Estimator::new(problem), problem.mission_end_s());
+        let estimator = Estimator::new(problem);
+        let at_s = problem.mission_end_s();
         let mut notes = [&problem.notes[..], &estimator.in_orbit.flying.notes].concat();
         let purchases = design.purchases(problem, &mut notes)?;
         let targets = if is_flown && problem.services.iter().any(|service| service.region.is_some())
@@ -181,7 +182,8 @@ impl<'p> SampleDeployment<'p> {
             Injection::default(),
             &mut trial_rng(problem.simulation.seed, trial),
         );
-        let (names, motions) = (deployment.names(at_s), deployment.motions(at_s));
+        let names = deployment.names(at_s);
+        let motions = deployment.motions(at_s);
         Self {
             problem,
             names,
@@ -235,8 +237,8 @@ impl<'p> SampleDeployment<'p> {
     }
 
     pub fn paths(&self) -> Result<Vec<Ephemeris>, InputError> {
-        let (clock, duration_s) =
-            (Clock::new(self.problem.simulation.start), self.problem.simulation.duration_s);
+        let clock = Clock::new(self.problem.simulation.start);
+        let duration_s = self.problem.simulation.duration_s;
         limits::at_most(
             sky::steps(&self.motions, duration_s),
             limits::PASSES as f64,
@@ -251,8 +253,8 @@ impl<'p> SampleDeployment<'p> {
         let flight = self.flight(self.problem.simulation.duration_s)?;
         let spans = flight.access.spans(&self.motions, flight.window.end_s);
         progress.begin("finding passes", spans.count as u64);
-        let (mut found, mut count) =
-            (std::collections::HashMap::<(usize, u32), Vec<Interval>>::new(), 0);
+        let mut found = std::collections::HashMap::<(usize, u32), Vec<Interval>>::new();
+        let mut count = 0;
         let is_too_many = std::sync::atomic::AtomicBool::new(false);
         let in_span = |span| {
             if is_too_many.load(std::sync::atomic::Ordering::Relaxed) || progress.cutoff.has_come()

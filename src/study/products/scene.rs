@@ -54,18 +54,20 @@ impl Scene {
         let positions = crate::sky::steps(&sample.motions, duration_s);
         let stride = ((positions / MOST_POSITIONS).ceil() as usize)
             .max(sample.motions.len().div_ceil(MOST_SATELLITES));
-        let (clock, mut planes) =
-            (Clock::new(problem.simulation.start), Vec::<(Vector, f64)>::new());
+        let clock = Clock::new(problem.simulation.start);
+        let mut planes = Vec::<(Vector, f64)>::new();
         let mover = |index: usize| {
             let motion = &sample.motions[index];
-            let (normal, period_s) = (normal(motion, &clock), period_s(motion));
+            let normal = normal(motion, &clock);
+            let period_s = period_s(motion);
             let is_same = |plane: &(Vector, f64)| {
                 dot(plane.0, normal) > SAME_PLANE_RAD.cos()
                     && (plane.1 / period_s - 1.0).abs() < SAME_PLANE_RAD
             };
             let leads_plane = !planes.iter().any(is_same);
             planes.extend(leads_plane.then_some((normal, period_s)));
-            let (name, class) = (sample.names[index].clone(), sample.classes[index].clone());
+            let name = sample.names[index].clone();
+            let class = sample.classes[index].clone();
             Mover {
                 name,
                 class,

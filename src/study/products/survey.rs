@@ -72,7 +72,7 @@ impl Surveyed {
         let mean_wait_s = tally.waits.figures(1.0, window_s, flown_s).mean_s;
         let longest_s = mean_wait_s.map(|_| tally.waits.longest_s);
         let (worst, typical) = match self {
-            // Without a wait nothing is flown past the window, so the longest gap is that within it.
+            // Without a wait nothing is flown past the window, so the longest gap lies within it.
             Self::Gaps if flown_s == window_s => {
                 let is_seen = tally.out_s < window_s;
                 let mean_s = (tally.out_s / tally.begun.max(1) as f64).min(tally.longest_s);
@@ -99,7 +99,8 @@ fn places_in(field: &Field, node: usize, count: usize, region: &Region) -> Vec<P
         if count == 1 {
             return centre;
         }
-        let (east, north) = (even_point(node)[0], even_point(node * count + index)[1]);
+        let east = even_point(node)[0];
+        let north = even_point(node * count + index)[1];
         let east = (index as f64 + east) / count as f64;
         Point {
             lat_deg: (centre.lat_deg + (north - 0.5) * field.step_deg).clamp(-90.0, 90.0),
@@ -130,7 +131,8 @@ pub fn survey(
     kind: Surveyed,
     cutoff: &Cutoff,
 ) -> Result<Option<Survey>, InputError> {
-    let (problem, window_s) = (sample.problem, sample.problem.simulation.duration_s);
+    let problem = sample.problem;
+    let window_s = sample.problem.simulation.duration_s;
     let Some(region) = problem.services[service].region.as_deref() else { return Ok(None) };
     let bounds = MapBounds::around(std::iter::once(region), &[], LEAST_BORDER_DEG);
     let bounds = bounds.unwrap_or(MapBounds::WORLD);

@@ -167,7 +167,7 @@ impl Searches {
     }
 }
 
-/// Whether a design for the value `before` also meets `value`, so that the search can start from it.
+/// Whether a design for the value `before` also meets `value`, so that a search can start from it.
 fn is_easier(variation: &Variation, value: f64, before: f64) -> bool {
     match variation.parameter {
         Parameter::Availability => value < before,
