@@ -285,6 +285,14 @@ impl Moments {
         }
     }
 
+    /// Whether an instant is a dawn, at which [`Self::mixed`] counts all in view as rising.
+    pub fn is_dawn(&self, at_s: f64) -> bool {
+        // Passes and moments find each dawn by their own searches, which agree within this.
+        const TOLERANCE_S: f64 = 1.0;
+        let next = self.open.partition_point(|day| day.start_s < at_s - TOLERANCE_S);
+        self.open.get(next).is_some_and(|day| day.start_s <= at_s + TOLERANCE_S)
+    }
+
     pub fn dawns_per_s(&self) -> f64 {
         self.lit.iter().map(|moment| moment.dawns_per_s).sum()
     }

@@ -146,3 +146,22 @@ fn a_report_speaks_of_looks_or_contacts_at_the_worst_point_and_across_the_region
         assert!(!page.to_lowercase().contains("outage"), "{page}");
     }
 }
+
+/// Two fixed satellites pass at the same time each day, across one end of the night. An orbit that
+/// never comes into view must not change their mean outage, though it has them combined with it
+/// moment by moment.
+#[test]
+fn a_pass_that_the_sun_cuts_at_one_end_counts_as_one() {
+    for limit in ["max_sun_elevation = -10", "min_sun_elevation = -10"] {
+        let case = Case::new(format!(
+            "min_elevation = 27\nstations.a = {{ lat = -51, lon = 154 }}
+            simulation = {{ start = 2030-01-01, duration = '4 d' }}
+            service = [{{ stations = 'a', {limit}, availability = 0.01 }}]
+            plane = [{{ repeat = '4/1', inclination = 89, node = 12, separation_speeds = ['-1 m/s', '1 m/s'] }}]
+            orbit = [{{ name = 'unseen', altitude = '700 km', inclination = 0, count = 1 }}]"
+        ));
+        let service = &case.json("simulate --trials 2")["services"][0];
+        let flown_s = number(&service["simulated"]["mean_outage_s"]);
+        assert_near(&service["predicted"]["mean_outage_s"], flown_s, 0.02 * flown_s);
+    }
+}

@@ -1,7 +1,7 @@
 //! The count of satellites whose positions are known. They are one group, which is flown past each
 //! place over the simulation's window.
 
-use super::reliability::Reliability;
+use super::reliability::{Edge, Reliability};
 use crate::estimate::aspect::Aspect;
 use crate::estimate::count::Count;
 use crate::estimate::meter::Meter;
@@ -37,7 +37,7 @@ impl Measured {
             let mut count = Count::default();
             let mut before = None;
             if let Some(reliability) = reliability {
-                reliability.walk(span, accesses, |during, stretch| {
+                reliability.walk(span, accesses, Edge::Set, |during, stretch| {
                     count.add_stretch(during.length_s(), 1.0 / duration_s, stretch, true)
                 });
                 return count;
@@ -187,22 +187,28 @@ pub fn measure_by_moment(
         let waited = wait_s
             .map(|wait_s| within_wait(&accesses[0], accesses.get(1).map(Vec::as_slice), wait_s));
         let mut stretches = Vec::new();
-        reliability.walk(span, waited.as_ref().unwrap_or(&accesses[0]), |during, count| {
-            stretches.push((during, count.clone()))
-        });
+        // The moments add a rise at each dawn, so rises are counted here too. Satellites at known
+        // places may be in view at every dusk and at no dawn, so falls cannot stand for them.
+        reliability.walk(
+            span,
+            waited.as_ref().unwrap_or(&accesses[0]),
+            Edge::Rise,
+            |during, count| stretches.push((during, count.clone())),
+        );
         stretches
     };
     let mut counts = vec![Count::default(); moments.lit.len()];
     access.spans(satellites, duration_s).for_each(levels_in, |stretches| {
         for (during, count) in stretches {
             for (moment, part) in moments.split(during) {
-                // A fall at dusk is counted with the dawns.
-                let with_falls = aspect == Aspect::Timed && part.start_s == during.start_s;
+                let with_rises = aspect == Aspect::Timed
+                    && part.start_s == during.start_s
+                    && !moments.is_dawn(during.start_s);
                 counts[moment].add_stretch(
                     part.length_s(),
                     1.0 / (open_s * moments.lit[moment].share),
                     &count,
-                    with_falls,
+                    with_rises,
                 );
             }
         }

@@ -18,6 +18,13 @@ struct Batch {
     outcomes: Vec<LaunchOutcome>,
 }
 
+/// The end of a pass at which a change of the count is counted.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Edge {
+    Rise,
+    Set,
+}
+
 /// The chances that flown satellites work. They are grouped into loads, whose satellites have one
 /// survival, and loads are grouped into launches.
 #[derive(Debug, Clone, Default)]
@@ -52,11 +59,11 @@ impl Reliability {
     }
 
     /// Returns the count of working satellites, given how many of each load are in view. If a
-    /// satellite of load `setting` has just set, each share is the joint chance of that count and
-    /// of that satellite working.
-    fn count(&self, in_view: &[usize], setting: Option<usize>) -> Count {
+    /// satellite of load `crossing` is rising or setting, each share is the joint chance of the
+    /// others' count and of that satellite working.
+    fn count(&self, in_view: &[usize], crossing: Option<usize>) -> Count {
         let matters = |batch: &&Batch| {
-            batch.loads.clone().any(|load| in_view[load] > 0 || setting == Some(load))
+            batch.loads.clone().any(|load| in_view[load] > 0 || crossing == Some(load))
         };
         self.batches.iter().filter(matters).fold(Count::exactly(0), |sum, batch| {
             let mut of_batch = Count::default();
@@ -64,7 +71,7 @@ impl Reliability {
                 let mut chance = outcome.chance;
                 let mut working = Count::exactly(0);
                 for (load, &survival) in batch.loads.clone().zip(&outcome.survivals) {
-                    chance *= if setting == Some(load) { survival } else { 1.0 };
+                    chance *= if crossing == Some(load) { survival } else { 1.0 };
                     if in_view[load] > 0 && survival > 0.0 {
                         let of_load = Count::exactly(in_view[load]).thinned(survival, usize::MAX);
                         working = working.and(&of_load, usize::MAX);
@@ -77,11 +84,12 @@ impl Reliability {
     }
 
     /// Calls `visit` for each stretch of a span between rises and sets, with its count. That
-    /// count's rises hold the expected number of falls at the stretch's start.
+    /// count's rises hold the expected number of `counted` edges at the stretch's start.
     pub fn walk(
         &self,
         span: Interval,
         accesses: &[AccessInterval],
+        counted: Edge,
         mut visit: impl FnMut(Interval, &Count),
     ) {
         let inside = accesses
@@ -94,18 +102,23 @@ impl Reliability {
         let mut in_view = vec![0; self.loads()];
         let mut now_s = span.start_s;
         while now_s < span.end_s {
-            let mut falls = Count::default();
-            while let Some((_, sets, load)) = edges.next_if(|edge| edge.0 <= now_s) {
-                in_view[load] = if sets { in_view[load] - 1 } else { in_view[load] + 1 };
-                let others = if sets { self.count(&in_view, Some(load)) } else { Count::default() };
-                for (left, &share) in others.share.iter().enumerate() {
-                    falls.add_rise(left, share);
+            let mut changes = Count::default();
+            while let Some((at_s, sets, load)) = edges.next_if(|edge| edge.0 <= now_s) {
+                in_view[load] -= usize::from(sets);
+                // A satellite that is in view as the span starts has not risen then.
+                if sets == (counted == Edge::Set) && at_s > span.start_s {
+                    for (others, &share) in
+                        self.count(&in_view, Some(load)).share.iter().enumerate()
+                    {
+                        changes.add_rise(others, share);
+                    }
                 }
+                in_view[load] += usize::from(!sets);
             }
             let next_s = edges.peek().map_or(span.end_s, |edge| edge.0);
             visit(
                 Interval::new(now_s, next_s),
-                &Count { rise_per_s: falls.rise_per_s, ..self.count(&in_view, None) },
+                &Count { rise_per_s: changes.rise_per_s, ..self.count(&in_view, None) },
             );
             now_s = next_s;
         }
