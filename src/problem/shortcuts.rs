@@ -40,6 +40,8 @@ pub enum Shortcut {
     FlyOneCycle,
     /// On a circular orbit, let a mask stand for a radio's limit where that leaves a plain cap.
     RadioAsMask,
+    /// Of lone satellites at random, try the loss of only the one that is most often usable.
+    LoseMostUsable,
     /// In a plan, leave a step unchecked if the next is the same but for older satellites.
     SkipYoungerSteps,
     /// Cache results that may be asked for again.
@@ -62,6 +64,7 @@ impl Shortcut {
                     && properties.follows_from_position
                     && !properties.depends_on_time
             }
+            Self::LoseMostUsable => properties.is_count && !properties.depends_on_time,
             Self::FlyOneCycle => !properties.depends_on_time,
             Self::SkipYoungerSteps => properties.is_worse_with_age,
             Self::MergeEquatorialRings

@@ -173,6 +173,23 @@ fn a_slot_is_in_view_always_or_never_unless_it_fails() {
     assert_near(predicted(&report, 0), 1.0 - (1.0 - (-1f64).exp()).powi(2), 1e-12);
 }
 
+/// Every loss is evaluated as a design of its own.
+#[test]
+fn the_worst_loss_of_a_lone_satellite_is_the_worst_of_all_losses() {
+    let orbits = [orbit("a", 0, ""), orbit("b", 50, ""), orbit("c", 90, "")].concat();
+    let services = link("Seattle-Tokyo", 0.5, "") + &link("Miami", 0.5, "paths = 2");
+    let case = Case::new([PAPER, &orbits, &services].concat());
+    let whole = case.json("evaluate --mix a=3,b=2,c=4");
+    let damaged = ["a=2,b=2,c=4", "a=3,b=1,c=4", "a=3,b=2,c=3"]
+        .map(|mix| case.json(&format!("evaluate --mix {mix}")));
+    for service in 0..2 {
+        let worst =
+            damaged.iter().map(|report| number(predicted(report, service))).fold(1.0, f64::min);
+        let reported = &whole["services"][service]["predicted"]["after_satellite_loss"];
+        assert_near(reported, worst, 1e-12);
+    }
+}
+
 /// A shell that has lost a satellite, or a plane, is flown as fixed planes.
 #[test]
 fn the_loss_of_a_satellite_or_a_plane_from_a_shell() {

@@ -64,9 +64,11 @@ impl<'a> OrbitPath<'a> {
 
     fn is_in_view(&self, ring: LatitudeRing) -> bool {
         let Some([a, b]) = self.view.as_link() else { return self.length_in_view_rad(ring) > 0.0 };
-        let (a_rad, b_rad) = (a.cut(ring).half_width_rad(), b.cut(ring).half_width_rad());
-        a_rad.min(b_rad) > 0.0
-            && a_rad + b_rad > signed_angle(a.observer.lon_rad - b.observer.lon_rad).abs()
+        let (cut_a, cut_b) = (a.cut(ring), b.cut(ring));
+        !cut_a.is_empty()
+            && !cut_b.is_empty()
+            && cut_a.half_width_rad() + cut_b.half_width_rad()
+                > signed_angle(a.observer.lon_rad - b.observer.lon_rad).abs()
     }
 
     pub fn argument_rad(&self) -> f64 {

@@ -6,11 +6,12 @@ use itertools::Itertools;
 
 use super::slack::{Allowance, Depth};
 use crate::design::{InOrbit, Layout, Remnant, Shipment};
-use crate::estimate::aspect::Need;
+use crate::estimate::aspect::{Aspect, Need};
 use crate::estimate::copies::{GroupCopies, fewer_of};
 use crate::estimate::estimator::Estimator;
 use crate::estimate::precision::Precision;
-use crate::problem::Target;
+use crate::orbit::Placement;
+use crate::problem::{Shortcut, Target};
 
 /// The number of points of a region at which the losses are ranked.
 const PROBES: usize = 12;
@@ -83,6 +84,11 @@ impl Loss {
     }
 }
 
+/// Returns the bought groups, less one copy of the one at `index` if there is such an index.
+fn without_one_copy<'g>(groups: &[GroupCopies<'g>], index: Option<usize>) -> Vec<GroupCopies<'g>> {
+    index.map_or_else(|| groups.to_vec(), |index| fewer_of(groups, index, 1.0))
+}
+
 impl Estimator<'_> {
     /// Returns a service's outage after the loss that hurts it most; for a region, at the point
     /// that is then worst. Groups that fly already can be hit too, but not fleets or fixed planes.
@@ -94,10 +100,14 @@ impl Estimator<'_> {
         groups: &'a [GroupCopies],
         at_s: f64,
     ) -> Option<f64> {
-        let with_remnants = |(group, rest): (GroupCopies<'a>, _)| {
-            (loss.ways(&group, &self.in_orbit, at_s), group, rest)
+        let mut losable = self.losable_groups(groups, at_s).collect_vec();
+        if let Some(most_missed) = self.most_missed_lone_satellite(target, &losable, at_s) {
+            losable = vec![losable.swap_remove(most_missed)];
+        }
+        let with_remnants = |(index, group): (Option<usize>, GroupCopies<'a>)| {
+            (loss.ways(&group, &self.in_orbit, at_s), group, without_one_copy(groups, index))
         };
-        let losable = self.losable(groups, at_s).map(with_remnants).collect_vec();
+        let losable = losable.into_iter().map(with_remnants).collect_vec();
         let ways = losable.iter().flat_map(|(remnants, group, rest): &(_, _, Vec<GroupCopies>)| {
             remnants.iter().map(move |remnant| {
                 let copies =
@@ -106,6 +116,30 @@ impl Estimator<'_> {
             })
         });
         self.worst_loss(&ways.collect_vec(), groups, target, at_s).map(|(_, outage)| outage)
+    }
+
+    /// Returns the index of the group that a target misses most, if all are lone satellites at
+    /// random. They are then independent, so the count is lowest without the one with the highest p.
+    fn most_missed_lone_satellite(
+        &self,
+        target: Target,
+        losable: &[(Option<usize>, GroupCopies)],
+        at_s: f64,
+    ) -> Option<usize> {
+        let service = &self.problem.services[target.service];
+        let is_lone = |(_, group): &(_, GroupCopies)| {
+            group.option.satellites() == 1
+                && !group.is_flown()
+                && self.problem.placement_of(group.option.candidate) == Placement::AtRandom
+        };
+        let applies = Shortcut::LoseMostUsable.suits(service)
+            && service.region.is_none()
+            && losable.iter().all(is_lone);
+        let viewpoint = applies.then(|| self.viewpoint(target, Aspect::Served));
+        let mut viewpoint = viewpoint.filter(|viewpoint| viewpoint.moments.is_none())?;
+        let shares_unusable =
+            losable.iter().map(|(_, group)| viewpoint.alone(group, at_s).share_of(0));
+        shares_unusable.position_min_by(f64::total_cmp)
     }
 
     /// Returns the index of the damaged design in `ways` that leaves a service the highest outage,
@@ -175,15 +209,22 @@ impl Estimator<'_> {
         groups: &'s [GroupCopies],
         at_s: f64,
     ) -> impl Iterator<Item = (GroupCopies<'s>, Vec<GroupCopies<'s>>)> {
+        self.losable_groups(groups, at_s)
+            .map(|(index, group)| (group, without_one_copy(groups, index)))
+    }
+
+    /// Returns each kind of group, with its index in `groups` if it is bought.
+    fn losable_groups<'s>(
+        &'s self,
+        groups: &'s [GroupCopies],
+        at_s: f64,
+    ) -> impl Iterator<Item = (Option<usize>, GroupCopies<'s>)> {
         let bought = groups.iter().cloned().enumerate().map(|(index, group)| (Some(index), group));
         let flying = self
             .flying_beside(&[])
             .enumerate()
             .map(|(index, group)| (None, GroupCopies { replaces: Some(index), ..group }));
-        let with_rest = |(index, group): (Option<usize>, GroupCopies<'s>)| {
-            (group, index.map_or_else(|| groups.to_vec(), |index| fewer_of(groups, index, 1.0)))
-        };
-        self.likeliest_to_work(bought.chain(flying), at_s).map(with_rest)
+        self.likeliest_to_work(bought.chain(flying), at_s)
     }
 
     /// Returns the groups that may serve. Of those that have the same option, it keeps only the one

@@ -12,6 +12,7 @@ use crate::estimate::aspect::Aspect;
 use crate::estimate::count::Count;
 use crate::estimate::estimator::{CountCache, key};
 use crate::estimate::geometry::chain::NodeSweep;
+use crate::estimate::geometry::path::OrbitPath;
 use crate::estimate::geometry::plane::sees_slot;
 use crate::estimate::geometry::sweep::Detail;
 use crate::estimate::geometry::usable::view_of_orbit;
@@ -142,7 +143,7 @@ impl Viewpoint<'_> {
                 return self.integrated(&view, state, formation).into();
             }
         }
-        if self.chance_under_masks(state) == 0.0 {
+        if self.is_never_above_masks(state) {
             return Count::exactly(0).into();
         }
         self.swept(state, formation, losses)
@@ -244,5 +245,15 @@ impl Viewpoint<'_> {
         let chance = known.map_or_else(worked_out, |(_, chance)| chance);
         self.chance = Some((state, chance));
         chance
+    }
+
+    /// Whether [`Self::chance_under_masks`] is zero, which is often cheaper to tell than its value.
+    pub(super) fn is_never_above_masks(&mut self, state: OrbitState) -> bool {
+        let is_known = self.chance.is_some_and(|(known, _)| known == state);
+        let orbit = &self.orbit(state);
+        if !is_known && orbit.perigee_argument_rad.is_some() && self.view.all().len() == 1 {
+            return OrbitPath::new(&self.view, *orbit).pieces().is_empty();
+        }
+        self.chance_under_masks(state) == 0.0
     }
 }

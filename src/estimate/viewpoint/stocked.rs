@@ -98,7 +98,7 @@ impl Viewpoint<'_> {
         estimator.slots.get_or(&estimator.meter, (self.counts_key(), state, formation), || {
             let first_node = self.first_node(state);
             let full = self.count_with_losses(state, formation, &Losses::default());
-            if self.chance_under_masks(state) == 0.0 || estimator.meter.must_give_up() {
+            if self.is_never_above_masks(state) || estimator.meter.must_give_up() {
                 return Arc::new(SlotGeometry {
                     in_view: vec![SlotsInView::new(&[], formation, first_node)],
                     full,

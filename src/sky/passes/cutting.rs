@@ -85,18 +85,18 @@ pub fn where_holds(margin: &impl PathMargin, parts: &[Interval]) -> Vec<Interval
 /// in no particular order.
 #[inline(always)]
 fn edges_s(margin: &impl PathMargin, parts: &[Interval]) -> Vec<f64> {
-    let mut wanted: Vec<PathInstant> = parts
-        .iter()
-        .enumerate()
-        .flat_map(|(at, part)| [(at, part.start_s), (at, part.end_s)])
-        .collect();
+    // Each list starts with the room that it usually needs, since this runs for every pass.
+    let mut wanted: Vec<PathInstant> = Vec::with_capacity(4 * parts.len());
+    wanted.extend(
+        parts.iter().enumerate().flat_map(|(at, part)| [(at, part.start_s), (at, part.end_s)]),
+    );
     let (mut probes, mut edges_s) =
         (Vec::with_capacity(16 * parts.len()), Vec::with_capacity(4 * parts.len()));
     margin.add_probes(&wanted, &mut probes);
     edges_s.extend(probes.iter().filter(|end| end.margin >= 0.0).map(|end| end.time_s));
     let whole = |part: usize| OpenStretch { part, ends: [2 * part, 2 * part + 1], rates: None };
-    let (mut open, mut next) =
-        ((0..parts.len()).map(whole).collect::<Vec<_>>(), Vec::with_capacity(4 * parts.len()));
+    let [mut open, mut next] = [(); 2].map(|()| Vec::with_capacity(8 * parts.len()));
+    open.extend((0..parts.len()).map(whole));
     for round in 0.. {
         wanted.clear();
         for mut stretch in open.drain(..) {

@@ -7,8 +7,10 @@ use crate::numeric::{Vector, minus, norm};
 use crate::sky::track::Envelope;
 use crate::view::{Observer, PathBounds, Smooth};
 
-/// Margins are worked out this many at a time, in vector instructions.
-const LANES: usize = 8;
+/// The margins that one vector instruction works on.
+const LANES: usize = 4;
+/// The most margins that are asked of a condition in one call.
+const BATCH: usize = 2 * LANES;
 
 /// A smooth condition at a place, along the path that `position_km` gives.
 pub struct SmoothMargin<'a, P> {
@@ -24,12 +26,13 @@ impl<P: Fn(PathInstant) -> Vector> PathMargin for SmoothMargin<'_, P> {
 
     #[inline(always)]
     fn add_probes(&self, wanted: &[PathInstant], probes: &mut Vec<Probe<f64>>) {
-        for wanted in wanted.chunks(LANES) {
-            let (mut positions_km, mut margins) = ([[1.0; 3]; LANES], [0.0; LANES]);
+        for wanted in wanted.chunks(BATCH) {
+            let (mut positions_km, mut margins) = ([[1.0; 3]; BATCH], [0.0; BATCH]);
             for (position_km, &instant) in positions_km.iter_mut().zip(wanted) {
                 *position_km = (self.position_km)(instant);
             }
-            self.condition.margins(self.place, &positions_km, &mut margins);
+            let filled = wanted.len().next_multiple_of(LANES);
+            self.condition.margins(self.place, &positions_km[..filled], &mut margins[..filled]);
             for (k, &(_, time_s)) in wanted.iter().enumerate() {
                 probes.push(Probe {
                     time_s,
