@@ -64,7 +64,7 @@ pub fn sidereal_angle_rad(instant: NaiveDateTime) -> f64 {
 /// The Greenwich mean sidereal angle (IAU 1982) at `days` after J2000, taking UT1 as UTC.
 ///
 /// θ = 280.46061837° + 360.98564736629° d + 0.000387933° T², with d in days and T in Julian
-/// centuries (Meeus, Astronomical Algorithms, chapter 12). The term in T³ is left out.
+/// centuries (Meeus, Astronomical Algorithms, equation 12.4). The term in T³ is left out.
 pub fn sidereal_angle_after_days_rad(days: f64) -> f64 {
     let centuries = days / 36_525.0;
     (280.460_618_37 + 360.985_647_366_29 * days + 0.000_387_933 * centuries * centuries)

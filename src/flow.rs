@@ -337,8 +337,8 @@ mod tests {
             let serving = |set: u32| {
                 sets.iter()
                     .zip(&throughputs)
-                    .filter(|own| own.0 & set != 0)
-                    .map(|own| own.1)
+                    .filter(|&(served, _)| served & set != 0)
+                    .map(|(_, throughput)| throughput)
                     .sum::<f64>()
             };
             let excess =

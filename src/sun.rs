@@ -3,7 +3,7 @@
 use chrono::NaiveDateTime;
 
 use crate::earth::{SPIN_RAD_S, days_since_j2000, sidereal_angle_after_days_rad};
-use crate::numeric::{Vector, minus};
+use crate::numeric::{Vector, minus, trig};
 use crate::time::DAY_S;
 
 /// The Sun's direction from the Earth's centre through one day, in the frame that turns with the
@@ -35,7 +35,7 @@ impl Sun {
         let [first, slope, bend] = self.terms;
         let [x, y, z]: Vector =
             std::array::from_fn(|axis| first[axis] + part * (slope[axis] + part * bend[axis]));
-        let (sin, cos) = (self.first_sidereal_rad + SPIN_RAD_S * DAY_S * part).sin_cos();
+        let (sin, cos) = trig::sin_cos(self.first_sidereal_rad + SPIN_RAD_S * DAY_S * part);
         [x * cos + y * sin, y * cos - x * sin, z]
     }
 }

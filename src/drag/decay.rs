@@ -238,8 +238,10 @@ mod tests {
     /// The reference integrates Newton's law with drag, in steps of two seconds.
     #[test]
     fn an_ellipse_sinks_as_a_numerical_flight_does() {
-        let (orbit, span_s) = (Apsides { perigee_km: 200.0, apogee_km: 1500.0 }, 10.0 * DAY_S);
-        let (model, air) = (steady(150.0), Air::at(150.0));
+        let orbit = Apsides { perigee_km: 200.0, apogee_km: 1500.0 };
+        let span_s = 10.0 * DAY_S;
+        let model = steady(150.0);
+        let air = Air::at(150.0);
         let (axis_km, e) = model.shape(orbit);
         let mut at: Vector = [axis_km * (1.0 + e), 0.0, 0.0];
         let mut speed: Vector = [0.0, (MU_KM3_S2 / axis_km * (1.0 - e) / (1.0 + e)).sqrt(), 0.0];
@@ -263,7 +265,8 @@ mod tests {
     fn a_fall_through_the_cycle_agrees_with_small_steps() {
         for (altitude_km, begun_years) in itertools::iproduct!([450.0, 600.0, 750.0], [0.0, 3.0]) {
             let activity = SolarActivity::Cycle { begun_s: begun_years * YEAR_S };
-            let (mut left_km, mut days) = (altitude_km, 0.0);
+            let mut left_km = altitude_km;
+            let mut days = 0.0;
             while left_km > 150.0 {
                 let density = Air::at(activity.flux(days * DAY_S)).density_kg_m3(left_km);
                 left_km -= 22.0 * density * (MU_KM3_S2 * (GROUND_KM + left_km)).sqrt() * DAY_S;
@@ -278,7 +281,8 @@ mod tests {
     #[test]
     fn the_perigee_of_a_disposal_brings_it_down_just_in_time() {
         for (perigee_km, apogee_km) in [(600.0, 600.0), (1200.0, 1200.0), (500.0, 39_000.0)] {
-            let (orbit, within_s) = (Apsides { perigee_km, apogee_km }, 5.0 * YEAR_S);
+            let orbit = Apsides { perigee_km, apogee_km };
+            let within_s = 5.0 * YEAR_S;
             let perigee_km = steady(150.0).disposal_perigee_km(orbit, 0.0, within_s);
             let decay_s = steady(150.0).decay_s(Apsides { perigee_km, ..orbit }, 0.0, 1e12);
             assert!((decay_s.unwrap() / within_s - 1.0).abs() < 0.01, "{orbit:?}");

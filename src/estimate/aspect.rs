@@ -68,3 +68,12 @@ impl Need {
         if is_whole { Target { point: None, ..target } } else { target }
     }
 }
+
+/// Which sunlight counts as a chance of service.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum SunlitTimes {
+    /// All of it.
+    Any,
+    /// Only that at the times of day when some plane on offer is over the place.
+    UnderPlanes,
+}

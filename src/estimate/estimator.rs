@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 use wide::f32x8;
 
-use super::aspect::{Aspect, Need};
+use super::aspect::{Aspect, Need, SunlitTimes};
 use super::cache::Cache;
 use super::copies::{CopiesKey, GroupCopies};
 use super::geometry::chain::NodeSweep;
@@ -120,7 +120,7 @@ pub struct Estimator<'p> {
     pub(super) repeats_daily: Vec<bool>,
     /// The moments of services that repeat daily, by service, aspect and thinning.
     pub(super) days: Cache<(usize, Aspect, usize), Arc<Moments>, 1500>,
-    pub(super) darkest: Cache<usize, Option<(Target, f64)>>,
+    pub(super) darkest: Cache<(usize, SunlitTimes), Option<(Target, f64)>>,
     downlinks: Cache<usize, Arc<Downlinks>, 4>,
     /// The outage lengths from flights, by design, target and whether they are a sketch.
     pub(super) flown_lengths: Cache<(DesignKey, TargetKey, bool), Arc<FlownLengths>, 1000>,

@@ -27,7 +27,7 @@ mod sunlight;
 mod tests;
 mod viewpoint;
 
-pub use aspect::{Aspect, Need};
+pub use aspect::{Aspect, Need, SunlitTimes};
 pub use copies::GroupCopies;
 pub use count::Count;
 pub use estimator::{Continuity, Estimator};

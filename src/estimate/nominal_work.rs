@@ -59,8 +59,9 @@ impl Estimator<'_> {
         }
         let has_skyline =
             spec.stations.iter().any(|&station| !problem.stations[station].site.has_closed_form());
+        let properties = spec.properties();
         let slowdowns = [
-            !spec.properties().is_instantaneous || !spec.properties().follows_from_position,
+            !properties.is_instantaneous || !properties.follows_from_position,
             has_skyline
                 || spec.conditions.resolution.is_some()
                 || spec.conditions.gso_avoidance.is_some(),

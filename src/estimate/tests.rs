@@ -95,7 +95,8 @@ fn maine_london_has_the_papers_p() {
 
 fn random_case(rng: &mut impl RngExt, case: usize) -> (View, Orbit) {
     let earth = if case.is_multiple_of(2) { Earth::Wgs84 } else { Earth::Sphere };
-    let (lat_deg, lon_deg) = (rng.random_range(-90.0..90.0), rng.random_range(-180.0..180.0));
+    let lat_deg = rng.random_range(-90.0..90.0);
+    let lon_deg = rng.random_range(-180.0..180.0);
     let mut places = vec![(lat_deg, lon_deg)];
     for _ in 0..case % 4 {
         // Some lie on one meridian, where two arcs' ends meet without crossing.
@@ -146,8 +147,9 @@ fn p_agrees_with_elevations_on_a_lattice() {
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(3);
     for case in 0..12 {
         let (view, mut orbit) = random_case(&mut rng, case);
-        orbit.perigee_argument_rad =
-            orbit.perigee_argument_rad.filter(|_| orbit.is_circular() || case % 2 == 0);
+        if !orbit.is_circular() && case % 2 == 1 {
+            orbit.perigee_argument_rad = None;
+        }
         let clock = crate::orbit::Clock::new(crate::units::utc("2030-01-01").unwrap());
         let points = if orbit.perigee_argument_rad.is_some() { 500_000 } else { 3_000_000 };
         let seen = (0..points).filter(|&k| {
@@ -245,7 +247,8 @@ fn the_phases_that_deliver_within_a_wait_are_those_that_do_when_flown() {
         let to = std::sync::Arc::new(sweep::Downlinks::new(downlink.clone()));
         let detail = Detail::Delivered { wait_s, to };
         let sweep = sweep::sweeps(&pickup, &orbit, 2048, &detail, &Meter::default()).remove(0);
-        let (mut served, mut wrong) = (0, 0);
+        let mut served = 0;
+        let mut wrong = 0;
         for sample in 0..1000 {
             let [turn, phase_share, _] = even_point(sample);
             let longitude = (turn * 2048.0) as usize;

@@ -19,7 +19,8 @@ pub fn minimum_over_turn(f: impl Fn(f64) -> f64, steps: usize) -> f64 {
     let refined_minimum = |step: usize| {
         // `near` and `far` are the bracket's ends, in either order. The best point so far, `inner`,
         // is closer to `near`, and the next trial is its mirror image in the bracket.
-        let (mut near, mut far) = (step_rad * (step as f64 - 1.0), step_rad * (step as f64 + 1.0));
+        let mut near = step_rad * (step as f64 - 1.0);
+        let mut far = step_rad * (step as f64 + 1.0);
         let mut inner = far + GOLDEN_SHARE * (near - far);
         let mut least = f(inner);
         for _ in 0..SECTIONS {

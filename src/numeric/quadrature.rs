@@ -58,7 +58,8 @@ fn refine(
     let values = f(from_fn(|k| {
         centre + half * RULE[k % RULE.len()].0 * if k < RULE.len() { -1.0 } else { 1.0 }
     }));
-    let (mut kronrod, mut gauss) = (0.0, 0.0);
+    let mut kronrod = 0.0;
+    let mut gauss = 0.0;
     for (k, (_, kronrod_weight, gauss_weight)) in RULE.into_iter().enumerate() {
         let pair = values[k] + values[k + RULE.len()];
         (kronrod, gauss) = (kronrod + pair * kronrod_weight, gauss + pair * gauss_weight);

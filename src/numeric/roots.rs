@@ -29,10 +29,12 @@ pub fn find_roots(f: impl Fn(f64) -> f64, a: f64, b: f64, steps: usize, found: i
 /// calling `f`.
 pub fn find_roots_among(
     f: impl Fn(f64) -> f64,
-    samples: impl Iterator<Item = Evaluation>,
+    given: impl Iterator<Item = Evaluation>,
     mut found: impl FnMut(f64),
 ) {
-    let mut samples: SmallVec<[Evaluation; 64]> = samples.collect();
+    // Collecting would copy the whole buffer, however few samples it holds.
+    let mut samples = SmallVec::<[Evaluation; 64]>::new();
+    samples.extend(given);
     let steps = samples.len() - 1;
     for k in 1..steps {
         let three = [samples[k - 1], samples[k], samples[k + 1]];

@@ -14,7 +14,8 @@ pub fn nearest_whole(number: f64) -> f64 {
 /// The Taylor coefficients of cos x (for a `power` of 0) or of sin x / x (for a `power` of 1), as a
 /// polynomial in x².
 const fn taylor_terms<const N: usize>(mut power: usize) -> [f64; N] {
-    let (mut terms, mut k) = ([1.0; N], 1);
+    let mut terms = [1.0; N];
+    let mut k = 1;
     while k < terms.len() {
         terms[k] = -terms[k - 1] / ((power + 1) * (power + 2)) as f64;
         (k, power) = (k + 1, power + 2);
@@ -24,7 +25,8 @@ const fn taylor_terms<const N: usize>(mut power: usize) -> [f64; N] {
 
 /// The Taylor coefficients of arcsin x / x, as a polynomial in x².
 const ARCSINE_TERMS: [f64; 20] = {
-    let (mut terms, mut k) = ([1.0; 20], 1);
+    let mut terms = [1.0; 20];
+    let mut k = 1;
     while k < terms.len() {
         terms[k] = terms[k - 1] * ((2 * k - 1) * (2 * k - 1)) as f64 / (2 * k * (2 * k + 1)) as f64;
         k += 1;
@@ -58,7 +60,8 @@ pub fn acos(cosine: f64) -> f64 {
     let size = if cosine.abs() < 1.0 { cosine.abs() } else { 1.0 };
     // The arcsine's series converges quickly up to 1/2. Above that, the half-angle formula acos x =
     // 2 asin √((1 − x)/2) brings the argument back into range.
-    let (is_near, half_squared) = (size > 0.5, (1.0 - size) / 2.0);
+    let is_near = size > 0.5;
+    let half_squared = (1.0 - size) / 2.0;
     // Both cases take the same steps, so that the compiler keeps them in one vector.
     let squared = if is_near { half_squared } else { size * size };
     let arcsine_rad = squared.sqrt() * polynomial(ARCSINE_TERMS, squared);

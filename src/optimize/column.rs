@@ -188,7 +188,7 @@ pub fn largest_listed_shell(problem: &Problem, steps: usize) -> u32 {
     let searches = candidates.into_iter().filter_map(|(entry, candidates)| {
         let entry = &problem.entries[entry];
         let ways = entry.spare_choices().count() * problem.vehicles.len().max(1);
-        Some((entry.patterns().filter(|_| entry.is_on_offer())?, candidates * ways * steps))
+        entry.is_on_offer().then_some((entry.patterns()?, candidates * ways * steps))
     });
     let searches = searches.collect_vec();
     let largest = searches.iter().map(|(patterns, _)| patterns.most).max().unwrap_or(0);

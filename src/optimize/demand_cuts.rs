@@ -193,9 +193,9 @@ impl DemandCuts {
             .map(|(index, _)| self.map.services[index].service)
             .collect_vec();
         let are_few = (2..=MOST_ALONE).contains(&services.len());
-        let alone = services.chunks(1).filter(|_| are_few);
+        let alone = if are_few { &services[..] } else { &[] };
         let before = self.cuts.len();
-        for together in alone.chain([&services[..]]) {
+        for together in alone.chunks(1).chain([&services[..]]) {
             let demands_bps = self.map.demands_of_bps(|service| together.contains(&service));
             let flow = Flow::maximum(&reach, &throughputs_bps, &demands_bps);
             let cut = self.cut((0..demands_bps.len()).map(|place| flow.is_short(place)).collect());

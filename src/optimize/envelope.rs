@@ -153,7 +153,8 @@ mod tests {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(4);
         let mut sound = 0;
         for case in 0..40 {
-            let (paths, sharing) = (2 + case % 3, ["ordered", "equal"][case % 2]);
+            let paths = 2 + case % 3;
+            let sharing = ["ordered", "equal"][case % 2];
             let text = format!(
                 "orbit = [{{ name = 'o', altitude = '500 km', inclination = 0 }}]\nservice = [{{ \
                  region = {{ lat = [0, 0] }}, availability = 0.99, paths = {paths}, path_sharing \

@@ -92,10 +92,10 @@ mod tests {
     /// cut.
     #[test]
     fn a_sliver_of_a_launch_earns_next_to_nothing() {
-        let [earlier, own] = [[1.0, 0.0], [0.9, 1.0]]
+        let [earlier, later] = [[1.0, 0.0], [0.9, 1.0]]
             .map(|weights| Inequality { weights: weights.into(), least: 1.0 });
         let cut = strengthened(
-            own,
+            later,
             &[(Credit { earlier_row: 0, launch_step: 1, share: 0.9 }, &earlier)],
             &[0, 1],
         );
@@ -104,8 +104,9 @@ mod tests {
 
     #[test]
     fn no_whole_plan_that_meets_the_rows_breaks_a_cut() {
-        let (mut rng, first_steps, mut whole_plans) =
-            (rand_chacha::ChaCha8Rng::seed_from_u64(1), [0, 0, 1, 1, 2, 2], 0);
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let first_steps = [0, 0, 1, 1, 2, 2];
+        let mut whole_plans = 0;
         for _ in 0..300 {
             let mut row = |step: usize| Inequality {
                 weights: first_steps

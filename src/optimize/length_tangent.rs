@@ -72,16 +72,17 @@ mod tests {
 
     #[test]
     fn a_tangent_passes_every_sound_design_and_cuts_off_its_own() {
-        let (weights, limit_s) = ([0.7, 0.3], 0.4);
+        let weights = [0.7, 0.3];
+        let limit_s = 0.4;
         let groups: [Sums; 2] = [&[0.9, 0.0, 0.1, 0.0], &[0.3, 0.0, 0.8, 0.0]];
         let sums = |[a, b]: [f64; 2]| [0, 1, 2, 3].map(|k| a * groups[0][k] + b * groups[1][k]);
         let mean_s = |design| weights[0] / sums(design)[0] + weights[1] / sums(design)[2];
         let designs = || itertools::iproduct!(0..9, 0..9).map(|(a, b)| [a, b].map(f64::from));
-        for own in designs() {
-            let tangent = LengthTangent::at(&weights, &sums(own), limit_s);
+        for design in designs() {
+            let tangent = LengthTangent::at(&weights, &sums(design), limit_s);
             let row = tangent.inequality(&weights, &[0.0; 4], groups.into_iter(), limit_s);
             let passes = |[a, b]: [f64; 2]| a * row.weights[0] + b * row.weights[1] >= row.least;
-            assert_eq!(passes(own), mean_s(own) <= limit_s, "{own:?}");
+            assert_eq!(passes(design), mean_s(design) <= limit_s, "{design:?}");
             assert!(designs().filter(|&design| mean_s(design) <= limit_s).all(passes));
         }
     }

@@ -287,11 +287,13 @@ impl Program {
         {
             return self.solve_in(cost_unit, effort, None, cutoff, latest);
         }
-        let duals =
-            solution.iter().filter(|_| !is_mip).flat_map(|solution| solution.dual_columns());
+        let duals = match &solution {
+            Some(solution) if !is_mip => solution.dual_columns(),
+            _ => &[],
+        };
         Ok(Answer {
             ending,
-            reduced_costs: duals.map(|dual| dual * cost_unit).collect(),
+            reduced_costs: duals.iter().map(|dual| dual * cost_unit).collect(),
             values: solution.map(|solution| solution.columns().to_vec()),
             bound: bound * cost_unit,
             work,

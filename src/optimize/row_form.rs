@@ -110,8 +110,10 @@ impl Form {
         }
         let place =
             |((target, weight), (rate_step, share)): ((Target, f64), (Option<usize>, f64))| {
-                let moments =
-                    estimator.viewpoint(target, aspect).moments.filter(|_| need != Need::NeverOut);
+                let moments = match need {
+                    Need::NeverOut => None,
+                    _ => estimator.viewpoint(target, aspect).moments,
+                };
                 RowPlace { target, weight: weight * share, aspect, rate_step, moments }
             };
         let places: Vec<RowPlace> = itertools::iproduct!(weighted, steps).map(place).collect();

@@ -78,7 +78,9 @@ mod tests {
 
     #[test]
     fn a_tangent_passes_every_sound_design_and_cuts_off_its_own() {
-        let (shares, given, allowed) = ([0.2, 0.5, 0.3], [1.0, 0.9, 1.0], 0.05);
+        let shares = [0.2, 0.5, 0.3];
+        let given = [1.0, 0.9, 1.0];
+        let allowed = 0.05;
         let groups: [&[f64]; 2] = [&[0.9, 0.2, 0.0], &[0.5, 0.8, 1.0]];
         let designs =
             || itertools::iproduct!(0..12, 0..12).map(|(a, b)| [f64::from(a), f64::from(b)]);
@@ -90,16 +92,16 @@ mod tests {
         let gains = |outages: &[f64]| outages.iter().copied().map(gain).collect::<Vec<_>>();
         let (given, [first, second]) = (gains(&given), groups.map(gains));
         let groups = [&first[..], &second[..]];
-        for own in designs() {
+        for design in designs() {
             let (tangent, _) = Tangent::at(
                 &shares,
-                groups.into_iter().zip(own).chain([(&given[..], 1.0)]),
+                groups.into_iter().zip(design).chain([(&given[..], 1.0)]),
                 allowed,
             );
             let Inequality { weights, least } =
                 tangent.inequality(&shares, &given, &groups, allowed);
             let passes = |[a, b]: [f64; 2]| a * weights[0] + b * weights[1] >= least;
-            assert_eq!(passes(own), outage(own) <= allowed);
+            assert_eq!(passes(design), outage(design) <= allowed);
             assert!(designs().filter(|&design| outage(design) <= allowed).all(passes));
         }
     }

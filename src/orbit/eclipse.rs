@@ -37,7 +37,8 @@ impl Orbit {
                 - EQUATORIAL_RADIUS_KM
         };
         let mut edges_rad = Vec::new();
-        let (dusk_rad, dawn_rad) = (midnight_rad - FRAC_PI_2, midnight_rad + FRAC_PI_2);
+        let dusk_rad = midnight_rad - FRAC_PI_2;
+        let dawn_rad = midnight_rad + FRAC_PI_2;
         find_roots(outside_km, dusk_rad, dawn_rad, STEPS, |edge_rad| edges_rad.push(edge_rad));
         let span_rad =
             |pair: &[f64]| self.mean_anomaly_rad(pair[1]) - self.mean_anomaly_rad(pair[0]);

@@ -133,8 +133,8 @@ impl ElementSet {
         let momentum_squared =
             radius_km * radius_km * speed_squared - dot(position, velocity).powi(2);
         let eccentricity = (1.0 - momentum_squared / (MU_KM3_S2 * semi_major_km)).max(0.0).sqrt();
-        let (perigee_km, apogee_km) =
-            (semi_major_km * (1.0 - eccentricity), semi_major_km * (1.0 + eccentricity));
+        let perigee_km = semi_major_km * (1.0 - eccentricity);
+        let apogee_km = semi_major_km * (1.0 + eccentricity);
         let is_in_orbit = perigee_km > EQUATORIAL_RADIUS_KM + LOWEST_PERIGEE_KM
             && (0.0..HIGHEST_APOGEE_KM).contains(&apogee_km);
         is_in_orbit.then_some((perigee_km, apogee_km))
@@ -285,7 +285,8 @@ mod tests {
             let length_s = 60.0 * 86_400.0 / mean_motion;
             let Ok(set) = ElementSet::new(&elements, start, length_s) else { continue };
             let step_s = set.period_if_repeated_s(0.0, length_s).unwrap_or(5400.0) / 30.0;
-            let (mut traced, mut exact) = ([[0.0; 3]; 1790], [[0.0; 3]; 1790]);
+            let mut traced = [[0.0; 3]; 1790];
+            let mut exact = [[0.0; 3]; 1790];
             set.trace_inertial(0.0, step_s, &mut traced);
             set.propagate(0.0, step_s, set.constants.initial_state(), &mut exact);
             let worst_km =

@@ -122,7 +122,8 @@ impl Kepler {
                         let (sin, cos) = trig::sin_cos(now.phase_rad + phase_step_rad * steps);
                         let (sin_node, cos_node) =
                             trig::sin_cos(now.node_rad - sidereal_rad + node_step_rad * steps);
-                        let (along_km, across_km) = (radius_km * cos, radius_km * sin * cos_tilt);
+                        let along_km = radius_km * cos;
+                        let across_km = radius_km * sin * cos_tilt;
                         *position = [
                             along_km * cos_node - across_km * sin_node,
                             along_km * sin_node + across_km * cos_node,
@@ -137,7 +138,8 @@ impl Kepler {
             let [x, y] = node.turn(along_km, across_km * cos_tilt);
             [x, y, across_km * sin_tilt]
         };
-        let (a, e) = (self.orbit.semi_major_km, self.orbit.eccentricity);
+        let a = self.orbit.semi_major_km;
+        let e = self.orbit.eccentricity;
         let mut perigee = Rotor::new(now.perigee_rad, self.rates.perigee_rad_s * step_s);
         for (chunk, positions_km) in positions_km.chunks_mut(LANES).enumerate() {
             let means_rad = std::array::from_fn(|lane| {

@@ -3,7 +3,7 @@
 //! J2 makes a real orbit oscillate about its mean by some kilometres in each revolution. A
 //! propagator that starts without those short-period terms has another period, and is soon far off.
 
-use super::motion::Kepler;
+use super::motion::{Kepler, eccentric_anomaly_rad};
 use super::placement::Placement;
 use super::shape::{Orbit, Rates};
 use crate::earth::{EQUATORIAL_RADIUS_KM, J2, MU_KM3_S2};
@@ -34,17 +34,9 @@ fn orbit_at_rate(kepler: &Kepler) -> Orbit {
     orbit
 }
 
-/// The true anomaly at a mean anomaly from −π to π. It solves Kepler's equation by Newton's method
-/// from E = ±π, a start that always converges (Charles and Tatum, Celestial Mechanics and Dynamical
-/// Astronomy 69, 1998).
+/// The true anomaly at a mean anomaly: tan ν = √(1 − e²) sin E / (cos E − e).
 fn true_anomaly_rad(mean_rad: f64, eccentricity: f64) -> f64 {
-    const ROUNDS: usize = 40;
-    let mut eccentric_rad = std::f64::consts::PI.copysign(mean_rad);
-    for _ in 0..ROUNDS {
-        eccentric_rad -= (eccentric_rad - eccentricity * eccentric_rad.sin() - mean_rad)
-            / (1.0 - eccentricity * eccentric_rad.cos());
-    }
-    let (sin, cos) = eccentric_rad.sin_cos();
+    let (sin, cos) = eccentric_anomaly_rad(mean_rad, eccentricity).sin_cos();
     ((1.0 - eccentricity * eccentricity).sqrt() * sin).atan2(cos - eccentricity)
 }
 

@@ -86,7 +86,8 @@ impl Patterns {
 /// The spacings to try for streets of P planes. They run from 180°/P, where the seam is as wide as
 /// the other spaces, to 180°/(P − 1), where it has no width.
 fn spacings_microdeg(planes: u32) -> impl Iterator<Item = u32> {
-    let (least, most) = (180_000_000 / planes, 180_000_000 / (planes - 1));
+    let least = 180_000_000 / planes;
+    let most = 180_000_000 / (planes - 1);
     let step = SPACING_STEPS_MICRODEG
         .into_iter()
         .find(|step| (most - least) / step <= MOST_SPACINGS)

@@ -34,7 +34,8 @@ impl RepeatCycle {
     pub fn near_axes(axes_km: [f64; 2], most_days: u32) -> Vec<Self> {
         const SPARE: f64 = 1.04;
         let per_day = |axis_km: f64| (MU_KM3_S2 / axis_km.powi(3)).sqrt() / SPIN_RAD_S;
-        let (fewest, most) = (per_day(axes_km[1] * SPARE), per_day(axes_km[0] / SPARE));
+        let fewest = per_day(axes_km[1] * SPARE);
+        let most = per_day(axes_km[0] / SPARE);
         let of_days = |days: u32| {
             let revolutions =
                 (fewest * f64::from(days)).ceil() as u32..=(most * f64::from(days)) as u32;

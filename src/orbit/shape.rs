@@ -239,8 +239,8 @@ impl Orbit {
             / (1.0 - self.eccentricity * self.eccentricity).sqrt()
     }
 
-    /// The secular rates, to first order in J2 (Vallado, section 9.6). With the mean motion n =
-    /// √(μ/a³), the Earth's equatorial radius R, and k = (3/2) J2 (R/p)² n:
+    /// The secular rates, to first order in J2 (Vallado, section 9.6, up to equation 9-41). With
+    /// the mean motion n = √(μ/a³), the Earth's equatorial radius R, and k = (3/2) J2 (R/p)² n:
     ///
     /// ```text
     /// dΩ/dt = −k cos i

@@ -188,7 +188,8 @@ mod tests {
     #[test]
     fn the_manuals_table_of_methods_is_this_mechanism() {
         let row = |(name, keys): (&str, &str)| {
-            let (always, mostly) = (service(keys, 1.0), service(keys, 0.9));
+            let always = service(keys, 1.0);
+            let mostly = service(keys, 0.9);
             let methods = [
                 always.availability_method(GroupKind::AtKnownPlaces),
                 always.availability_method(GroupKind::Unplaced),

@@ -1,7 +1,8 @@
 //! The shortcuts that save work, each with the properties of a service that it relies on.
 //!
-//! A shortcut may change the time taken and nothing else. The tests of that law run the command
-//! again with `ORBITMIX_TEST_WITHOUT_SHORTCUTS` set, which turns all of them off.
+//! A shortcut may change the time taken. It must change no optimum, and no figure by more than the
+//! error that docs/model.md states for it. The tests of that law run the command again with
+//! `ORBITMIX_TEST_WITHOUT_SHORTCUTS` set, which turns all the shortcuts off.
 
 use std::sync::LazyLock;
 
@@ -38,6 +39,8 @@ pub enum Shortcut {
     ProveByPoses,
     /// Let one cycle of a repeating track stand for the whole window.
     FlyOneCycle,
+    /// Find the passes of a satellite on a repeating track over one cycle, and repeat them.
+    RepeatPasses,
     /// On a circular orbit, let a mask stand for a radio's limit where that leaves a plain cap.
     RadioAsMask,
     /// Of lone satellites at random, try the loss of only the one that is most often usable.
@@ -73,6 +76,7 @@ impl Shortcut {
             | Self::RuleOutBySun
             | Self::ScreenShells
             | Self::ThinRegion
+            | Self::RepeatPasses
             | Self::RadioAsMask
             | Self::Remember => true,
         };

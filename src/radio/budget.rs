@@ -103,7 +103,8 @@ mod tests {
             [30.0, 46.2, 13.0, 400.0, 0.8, 18.4],
             [2.0, 48.8, -31.6, 30.0, 5.3, 6.6],
         ] {
-            let (frequency_hz, bandwidth_hz) = (ghz * 1e9, mhz * 1e6);
+            let frequency_hz = ghz * 1e9;
+            let bandwidth_hz = mhz * 1e6;
             let radio = Radio {
                 frequency_hz,
                 eirp_dbw,

@@ -7,6 +7,8 @@ pub mod pages;
 mod template;
 pub mod terminal;
 
+use std::io::{BufWriter, Write};
+
 use serde::Serialize;
 
 /// A part of a page, which the terminal and HTML each lay out in their own way.
@@ -102,28 +104,36 @@ impl Table {
 /// Stands in a cell whose figure does not exist.
 const NO_FIGURE: &str = "–";
 
-pub fn write_json(out: &mut dyn std::io::Write, value: &impl Serialize) -> std::io::Result<()> {
-    serde_json::to_writer_pretty(&mut TerminalSafe(&mut *out), value)?;
-    out.write_all(b"\n")
+pub fn write_json(out: &mut dyn Write, value: &impl Serialize) -> std::io::Result<()> {
+    let mut safe = TerminalSafe::new(out);
+    serde_json::to_writer_pretty(&mut safe, value)?;
+    safe.end_line()
 }
 
 /// Writes JSON without indentation, for the long lists of numbers that only programs read.
-pub fn write_compact_json(
-    out: &mut dyn std::io::Write,
-    value: &impl Serialize,
-) -> std::io::Result<()> {
-    serde_json::to_writer(&mut TerminalSafe(&mut *out), value)?;
-    out.write_all(b"\n")
+pub fn write_compact_json(out: &mut dyn Write, value: &impl Serialize) -> std::io::Result<()> {
+    let mut safe = TerminalSafe::new(out);
+    serde_json::to_writer(&mut safe, value)?;
+    safe.end_line()
 }
 
 /// A writer that escapes all characters which terminals act on. JSON escapes only the first 32.
-struct TerminalSafe<'a>(&'a mut dyn std::io::Write);
+/// It has a buffer of its own, since JSON is written a few bytes at a time.
+struct TerminalSafe<'a>(BufWriter<&'a mut dyn Write>);
 
-impl std::io::Write for TerminalSafe<'_> {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        if bytes.iter().all(|&byte| byte < 0x7f) {
-            return self.0.write(bytes);
-        }
+impl<'a> TerminalSafe<'a> {
+    fn new(out: &'a mut dyn Write) -> Self {
+        Self(BufWriter::new(out))
+    }
+
+    fn end_line(mut self) -> std::io::Result<()> {
+        self.0.write_all(b"\n")?;
+        self.0.into_inner()?;
+        Ok(())
+    }
+
+    #[cold]
+    fn write_escaped(&mut self, bytes: &[u8]) -> std::io::Result<()> {
         for c in String::from_utf8_lossy(bytes).chars() {
             if c > '~' && crate::text::is_unprintable(c) {
                 write!(self.0, "\\u{:04x}", c as u32)?
@@ -131,7 +141,19 @@ impl std::io::Write for TerminalSafe<'_> {
                 write!(self.0, "{c}")?
             }
         }
-        Ok(bytes.len())
+        Ok(())
+    }
+}
+
+impl Write for TerminalSafe<'_> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.write_all(bytes).map(|()| bytes.len())
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> std::io::Result<()> {
+        let is_plain = bytes.iter().all(|&byte| byte < 0x7f);
+        if is_plain { self.0.write_all(bytes) } else { self.write_escaped(bytes) }
     }
 
     fn flush(&mut self) -> std::io::Result<()> {

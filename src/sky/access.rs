@@ -8,13 +8,17 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::fleet_memory::{FleetMemory, MemoryEntry};
-use super::intervals::{Interval, intersection};
+use super::intervals::Interval;
 use super::pass_rules::PassFilter;
 use super::passes::PassFinder;
-use super::sunlight::SunDays;
+use super::repeating::{self, CyclePasses};
+use super::sunlight::{SiteSunlight, SunDays};
 use super::track::{Envelope, STENCIL};
 use crate::orbit::{Clock, Motion};
 use crate::view::{Ends, Site, View};
+
+/// The passes of this many steps of a satellite past a site fit in a few megabytes.
+const STEPS_IN_MEMORY: f64 = 3e7;
 
 /// An interval in which one satellite can serve a view.
 #[derive(Debug, Clone, Copy)]
@@ -77,13 +81,47 @@ impl AccessCalculator {
         clock: &Clock,
         span: Interval,
     ) -> Vec<Vec<AccessInterval>> {
+        self.accesses_from(satellites, &[], clock, span)
+    }
+
+    /// For each satellite, its passes over one cycle, if its track repeats often enough in a window
+    /// for that to save work. The list is empty if those passes would take too much memory.
+    pub fn cycles(
+        &self,
+        satellites: &[Motion],
+        clock: &Clock,
+        window_s: f64,
+    ) -> Vec<Option<CyclePasses>> {
+        let cycle_s = |motion: &Motion| {
+            repeating::cycle_s(motion, window_s).filter(|cycle_s| 2.0 * cycle_s <= window_s)
+        };
+        let cycle_steps =
+            |motion: &Motion| Some(steps(std::slice::from_ref(motion), cycle_s(motion)?));
+        let all_steps: f64 = satellites.iter().filter_map(cycle_steps).sum();
+        if all_steps == 0.0 || all_steps * self.sites.len() as f64 > STEPS_IN_MEMORY {
+            return Vec::new();
+        }
+        let passes =
+            |motion: &Motion| Some(CyclePasses::new(motion, cycle_s(motion)?, &self.sites, clock));
+        satellites.par_iter().map(passes).collect()
+    }
+
+    /// The same as [`Self::accesses`], but the satellites that have [`Self::cycles`] are not flown.
+    pub fn accesses_from(
+        &self,
+        satellites: &[Motion],
+        cycles: &[Option<CyclePasses>],
+        clock: &Clock,
+        span: Interval,
+    ) -> Vec<Vec<AccessInterval>> {
         let mut accesses = vec![Vec::new(); self.views.len()];
         let mut finder = PassFinder::default();
         let mut passes = vec![Vec::new(); self.sites.len()];
         let with_sun =
             self.sites.iter().enumerate().filter(|(_, site)| site.sun_elevations_deg.is_some());
         let days = LazyCell::new(|| SunDays::over(clock, span));
-        let lit: Vec<_> = with_sun.map(|(index, site)| (index, days.sunlit(site))).collect();
+        let mut daylights: Vec<_> =
+            with_sun.map(|(index, site)| (index, SiteSunlight::new(site, &days))).collect();
         for (satellite, motion) in (0..).zip(satellites) {
             let aloft = Interval::new(span.start_s, span.end_s.min(motion.end_s()));
             if aloft.length_s() == 0.0 {
@@ -97,13 +135,19 @@ impl AccessCalculator {
                 continue;
             }
             let around = self.filter.around(aloft).within(Interval::new(f64::MIN, motion.end_s()));
-            let mut followed = finder.follow(motion, clock, around);
-            self.sites
-                .iter()
-                .zip(&mut passes)
-                .for_each(|(site, passes)| followed.find(site, passes));
-            for (site, lit) in &lit {
-                passes[*site] = intersection(&passes[*site], lit);
+            if let Some(Some(cycle)) = cycles.get(satellite as usize) {
+                (0..)
+                    .zip(&mut passes)
+                    .for_each(|(site, passes)| *passes = cycle.over(site, around));
+            } else {
+                let mut followed = finder.follow(motion, clock, around);
+                self.sites
+                    .iter()
+                    .zip(&mut passes)
+                    .for_each(|(site, passes)| followed.find(site, passes));
+            }
+            for (site, sunlight) in &mut daylights {
+                sunlight.trim(&mut passes[*site]);
             }
             let mut found = Vec::new();
             let trimmed = self.filter.for_satellite(&passes, aloft);
@@ -125,7 +169,6 @@ impl AccessCalculator {
     /// Cuts a window into spans whose access intervals fit in a few megabytes. The result does not
     /// depend on the number of threads.
     pub fn spans(&self, satellites: &[Motion], duration_s: f64) -> Spans {
-        const STEPS_IN_MEMORY: f64 = 3e7;
         // The fewest and most steps of the fastest satellite in a span. A shorter span spends too
         // much on the extra nodes at its ends, and a longer one outgrows the processor's cache.
         const STEPS_IN_SPAN: (f64, f64) = (24.0, 2000.0);
@@ -212,14 +255,48 @@ mod tests {
 
     use super::*;
     use crate::earth::{Earth, Point};
+    use crate::orbit::{Kepler, Orbit, RepeatCycle};
+    use crate::sky::intersection;
+    use crate::time::DAY_S;
     use crate::view::Mask;
+
+    #[test]
+    fn repeated_passes_are_those_of_a_full_flight_in_the_sunlight_of_each_day() {
+        let cycle = RepeatCycle::parse("29/2").unwrap();
+        let orbit = Orbit::repeating(cycle, |axis_km| Some(Orbit::circular(axis_km, 1.0))).unwrap();
+        let kept = Kepler::new(orbit, 0.3, 2.0);
+        let mut drifting = kept;
+        drifting.rates.phase_rad_s *= 1.0 + 1e-7;
+        let satellites = [kept, drifting].map(Motion::Kepler);
+        let clock = Clock::new(crate::units::utc("2030-01-01").unwrap());
+        let span = Interval::new(300.5 * DAY_S, 365.0 * DAY_S);
+        for (lat_deg, limits_deg) in [(50.0, [10.0, 90.0]), (-20.0, [-6.0, 40.0])] {
+            let plain = Site::new(Earth::Wgs84, Point { lat_deg, lon_deg: 9.0 }, 0.0, 10.0);
+            let limited = Site { sun_elevations_deg: Some(limits_deg), ..plain.clone() };
+            let sunlit = crate::sky::sunlit([&limited], &clock, span);
+            let views = [plain, limited].map(|site| View::new(vec![site], []));
+            let calculator = AccessCalculator::new(&views);
+            let cycles = calculator.cycles(&satellites, &clock, span.end_s);
+            assert!(cycles[0].is_some() && cycles[1].is_none());
+            let flown = calculator.accesses(&satellites, &clock, span);
+            let expected = intersection(&of_satellite(&flown[0], 0), &sunlit);
+            let found = calculator.accesses_from(&satellites, &cycles, &clock, span);
+            let found = of_satellite(&found[1], 0);
+            assert!(found.len() == expected.len() && found.len() > 20);
+            for (found, expected) in found.iter().zip(expected) {
+                let errors_s = [found.start_s - expected.start_s, found.end_s - expected.end_s];
+                assert!(errors_s.iter().all(|error_s| error_s.abs() < 0.1), "{found:?}");
+            }
+        }
+    }
 
     #[test]
     fn sites_at_one_place_share_their_work_only_under_the_same_conditions() {
         let plain = Site::new(Earth::Wgs84, Point { lat_deg: 45.0, lon_deg: 0.0 }, 0.0, 10.0);
         let under =
             |mask_deg: f64| Site { further: vec![Arc::new(Mask::new(mask_deg))], ..plain.clone() };
-        let (lower, higher) = (under(20.0), under(30.0));
+        let lower = under(20.0);
+        let higher = under(30.0);
         let views = [&plain, &lower, &higher, &plain, &higher]
             .map(|site| View::new(vec![site.clone()], []));
         assert_eq!(AccessCalculator::new(&views).sites(), 3);

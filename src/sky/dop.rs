@@ -136,7 +136,7 @@ mod tests {
             let there: Vec<Vector> = here
                 .iter()
                 .zip(push)
-                .map(|(&own, push)| minus(own, push.map(|part| part * scale)))
+                .map(|(&direction, push)| minus(direction, push.map(|part| part * scale)))
                 .collect();
             assert_eq!(Dop::of(&there, UP).standing(limits).0, holds, "{here:?}");
         }

@@ -87,6 +87,33 @@ pub fn append(set: &mut Vec<Interval>, next: Interval) {
     }
 }
 
+/// The parts of `span` that a set covers if it recurs before and after `cycle`, within which it
+/// must lie. Intervals that meet where one cycle ends are joined.
+pub fn repeated(set: &[Interval], cycle: Interval, span: Interval) -> Vec<Interval> {
+    if set.is_empty() {
+        return Vec::new();
+    }
+    let cycles_before = |time_s: f64| ((time_s - cycle.start_s) / cycle.length_s()).floor() as i64;
+    let start_of_s = |index: i64| cycle.start_s + index as f64 * cycle.length_s();
+    let indices = cycles_before(span.start_s) - 1..cycles_before(span.end_s) + 1;
+    let mut all = Vec::with_capacity(set.len() * indices.clone().count());
+    for index in indices {
+        let start_s = start_of_s(index);
+        // Rounding must not open a gap between one cycle's end and the next one's start.
+        let shifted_s = |time_s: f64| match time_s < cycle.end_s {
+            true => start_s + (time_s - cycle.start_s),
+            false => start_of_s(index + 1),
+        };
+        for interval in set {
+            let shifted = Interval::new(shifted_s(interval.start_s), shifted_s(interval.end_s));
+            if shifted.end_s > span.start_s && shifted.start_s < span.end_s {
+                append(&mut all, shifted.within(span));
+            }
+        }
+    }
+    all
+}
+
 pub fn total_s(set: &[Interval]) -> f64 {
     set.iter().map(Interval::length_s).sum()
 }
@@ -212,8 +239,21 @@ mod tests {
     }
 
     #[test]
+    fn a_repeated_set_is_joined_where_its_cycles_meet() {
+        let one = set(&[(1.0, 2.0), (4.0, 5.0), (10.0, 11.0)]);
+        assert_eq!(
+            repeated(&one, Interval::new(1.0, 11.0), Interval::new(-5.5, 14.5)),
+            set(&[(-5.5, -5.0), (0.0, 2.0), (4.0, 5.0), (10.0, 12.0), (14.0, 14.5)])
+        );
+        let cycle = Interval::new(0.382 * 86_163.9, 1.382 * 86_163.9);
+        let year = Interval::new(0.0, 3.2e7);
+        assert_eq!(repeated(&[cycle], cycle, year), [year]);
+    }
+
+    #[test]
     fn sets_combine() {
-        let (a, b) = (set(&[(0.0, 2.0), (5.0, 9.0)]), set(&[(1.0, 6.0), (9.0, 10.0)]));
+        let a = set(&[(0.0, 2.0), (5.0, 9.0)]);
+        let b = set(&[(1.0, 6.0), (9.0, 10.0)]);
         assert_eq!(intersection(&a, &b), set(&[(1.0, 2.0), (5.0, 6.0)]));
         assert_eq!(union(a.iter().chain(&b).copied()), set(&[(0.0, 10.0)]));
         assert_eq!(without(Interval::new(0.0, 10.0), &a), set(&[(2.0, 5.0), (9.0, 10.0)]));

@@ -8,6 +8,7 @@ mod fleet_memory;
 mod intervals;
 mod pass_rules;
 mod passes;
+mod repeating;
 mod sunlight;
 mod track;
 
@@ -15,7 +16,10 @@ pub use access::{AccessCalculator, AccessInterval, of_satellite, steps};
 pub use delivery::{Delivery, deliveries};
 pub use dilution::{Dilution, PdopShares};
 pub use dop::{Dop, DopLimits};
-pub use intervals::{Interval, Level, append, intersection, levels, total_s, union, without};
+pub use intervals::{
+    Interval, Level, append, intersection, levels, repeated, total_s, union, without,
+};
 pub use passes::where_form_holds;
+pub use repeating::CyclePasses;
 pub use sunlight::sunlit;
 pub use track::{Envelope, Track};

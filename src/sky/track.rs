@@ -144,15 +144,20 @@ impl Track {
         [lower_km, upper_km]: [f64; 2],
         found: &mut Vec<usize>,
     ) {
-        let (x, y, z) = (direction[0] as f32, direction[1] as f32, direction[2] as f32);
+        let x = direction[0] as f32;
+        let y = direction[1] as f32;
+        let z = direction[2] as f32;
         let rounding_km = 1e-6 * self.envelope.highest_radius_km;
-        let (lower, upper) = ((lower_km - rounding_km) as f32, (upper_km + rounding_km) as f32);
+        let lower = (lower_km - rounding_km) as f32;
+        let upper = (upper_km + rounding_km) as f32;
         // Bit k of `steps` stands for the step that ends at node k. So a node's own bit marks the
         // step before it, and the next bit marks the step after it.
-        let (mut was_above, mut was_below) = (0, 0);
+        let mut was_above = 0;
+        let mut was_below = 0;
         found.clear();
         for (index, [xs, ys, zs]) in self.blocks_km.iter().enumerate() {
-            let (mut above, mut below) = (0u32, 0u32);
+            let mut above = 0u32;
+            let mut below = 0u32;
             for k in 0..BLOCK {
                 let height = xs[k] * x + ys[k] * y + zs[k] * z;
                 above |= u32::from(height > lower) << k;
@@ -173,8 +178,8 @@ impl Track {
     /// The Lagrange polynomial through the eight positions around a step.
     #[inline(always)]
     pub fn piece(&self, step: usize) -> Piece {
-        let (parts, mut nodes) =
-            (self.traced_km[step..=step + STENCIL].as_flattened(), [Lanes::default(); STENCIL]);
+        let parts = self.traced_km[step..=step + STENCIL].as_flattened();
+        let mut nodes = [Lanes::default(); STENCIL];
         for (k, node) in nodes.iter_mut().enumerate() {
             *node = Lanes::of_first(&parts[3 * k..]);
         }
@@ -221,7 +226,9 @@ const fn lagrange_weights(parity: Parity) -> [[f64; 4]; 4] {
     let mut weights = [[0.0; 4]; 4];
     let mut pair = 0;
     while pair < 4 {
-        let (a, b, c) = (squared((pair + 1) % 4), squared((pair + 2) % 4), squared((pair + 3) % 4));
+        let a = squared((pair + 1) % 4);
+        let b = squared((pair + 2) % 4);
+        let c = squared((pair + 3) % 4);
         let node_squared = squared(pair);
         let scale = 0.5
             / ((node_squared - a)
@@ -270,7 +277,9 @@ impl Piece {
     #[inline(always)]
     pub fn velocity_km_s(&self, time_s: f64) -> Vector {
         let x = (time_s - self.middle_s) * self.per_second;
-        let (y, even, odd) = (x * x, &self.even, &self.odd);
+        let y = x * x;
+        let even = &self.even;
+        let odd = &self.odd;
         let from_even = even[1] * (2.0 * x) + even[2] * (4.0 * x * y) + even[3] * (6.0 * x * y * y);
         let from_odd =
             (odd[0] + odd[1] * (3.0 * y)) + (odd[2] * (5.0 * y * y) + odd[3] * (7.0 * y * y * y));

@@ -158,7 +158,8 @@ impl Site {
                 }
                 let mut widths = sin_lats;
                 for (value, clearance_km) in widths.iter_mut().zip(clearances_km) {
-                    let (z_km, cos_squared) = (radius_km * *value, (1.0 - *value) * (1.0 + *value));
+                    let z_km = radius_km * *value;
+                    let cos_squared = (1.0 - *value) * (1.0 + *value);
                     let amplitude_km =
                         radius_km * at.cos_lat * cos_squared.max(LEAST_COSINE_SQUARED).sqrt();
                     *value = (clearance_km - (z_km - at.pivot_z_km) * at.sin_lat) / amplitude_km;

@@ -180,7 +180,7 @@ impl<T> Ends<T> {
     /// The two ends of a plain link, or `None` unless there are exactly two ends and both are
     /// needed.
     pub fn as_link(&self) -> Option<&[T; 2]> {
-        self.all[..].try_into().ok().filter(|_| self.needed == 2)
+        if self.needed == 2 { self.all[..].try_into().ok() } else { None }
     }
 
     /// Whether the end with this index stands for the region's point. The service must have a

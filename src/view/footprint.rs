@@ -137,8 +137,8 @@ impl Smooth for FootprintLimit {
         // speed² / d.
         let of_distance =
             |least_km: f64| path.acceleration_km_s2 + path.speed_km_s * path.speed_km_s / least_km;
-        let (of_radius, of_range) =
-            (of_distance(path.least_radius_km), of_distance(path.least_range_km));
+        let of_radius = of_distance(path.least_radius_km);
+        let of_range = of_distance(path.least_range_km);
         match *self {
             // The margin's first term is the satellite's radius less the place's height in the
             // satellite's direction. That height bends up to twice as much as the radius.

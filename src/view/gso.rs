@@ -58,22 +58,26 @@ impl GsoAvoidance {
         // In axes through the place's meridian, a point of the arc is its radius times (cos, sin,
         // 0).
         let (radius_km, [x, y, z]) = (self.arc_radius_km, at.direction_from_meridian(line_km));
-        let (out_km, up_km) = (at.pivot_distance_km * at.cos_lat, at.position_km[2]);
+        let out_km = at.pivot_distance_km * at.cos_lat;
+        let up_km = at.position_km[2];
         let horizon_km = out_km * at.cos_lat + up_km * at.sin_lat - self.depth_km;
-        let (end_cos, flat) = ((horizon_km / (radius_km * at.cos_lat)).max(-1.0), x * x + y * y);
+        let end_cos = (horizon_km / (radius_km * at.cos_lat)).max(-1.0);
+        let flat = x * x + y * y;
 
-        let (squares, pull) =
-            (radius_km * radius_km + out_km * out_km + up_km * up_km, 2.0 * radius_km * out_km);
+        let squares = radius_km * radius_km + out_km * out_km + up_km * up_km;
+        let pull = 2.0 * radius_km * out_km;
         let along = |cos: f64, sin: f64| radius_km * (x * cos + y * sin) - (x * out_km + z * up_km);
         // The first guess is where the line of sight passes over or under the arc.
         let reach_km = (((x * out_km).powi(2) + flat * (radius_km * radius_km - out_km * out_km))
             .sqrt()
             - x * out_km)
             / flat;
-        let (mut cos, mut sin) = ((out_km + x * reach_km) / radius_km, y * reach_km / radius_km);
+        let mut cos = (out_km + x * reach_km) / radius_km;
+        let mut sin = y * reach_km / radius_km;
         for _ in 0..NEWTON_STEPS {
-            let (projection, slope, range_squared) =
-                (along(cos, sin), radius_km * (y * cos - x * sin), squares - pull * cos);
+            let projection = along(cos, sin);
+            let slope = radius_km * (y * cos - x * sin);
+            let range_squared = squares - pull * cos;
             let bend = -radius_km * (x * cos + y * sin) * range_squared
                 + pull * (slope * sin - projection * cos) / 2.0;
             let step = (projection * pull * sin / 2.0 - slope * range_squared) / bend;

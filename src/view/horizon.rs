@@ -95,7 +95,8 @@ impl Horizon {
     /// The sides that come within `aside_rad` of an azimuth.
     #[inline(always)]
     fn sides_near(&self, azimuth_rad: f64, aside_rad: f64) -> impl Iterator<Item = &SkylineSide> {
-        let (azimuth_rad, aside_rad) = (signed_angle(azimuth_rad), aside_rad.min(PI));
+        let azimuth_rad = signed_angle(azimuth_rad);
+        let aside_rad = aside_rad.min(PI);
         self.sides_from(azimuth_rad - aside_rad)
             .iter()
             .take_while(move |side| side.azimuth_rad <= azimuth_rad + aside_rad)

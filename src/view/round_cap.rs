@@ -55,7 +55,8 @@ impl Site {
         if !is_edge_of_condition(north_rad) || !is_edge_of_condition(south_rad) {
             return None;
         }
-        let (top_rad, bottom_rad) = (north.latitude_rad(north_rad), south.latitude_rad(south_rad));
+        let top_rad = north.latitude_rad(north_rad);
+        let bottom_rad = south.latitude_rad(south_rad);
         let centre = Point {
             lat_deg: top_rad.midpoint(bottom_rad).to_degrees().clamp(-90.0, 90.0),
             ..self.observer.point

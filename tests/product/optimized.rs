@@ -32,6 +32,31 @@ fn a_ring_takes_as_many_as_its_footprints_go_into_a_turn_and_the_bound_shows_it(
     }
 }
 
+/// Going south at 54°S, a plane with a descending node at 10:30 is overhead at 9:47, and in reach
+/// until 10:09. The Sun is then below 10° wherever its declination is above 21.6°, which is so for
+/// 45 days of the year. A plane at noon is in reach at 11:39, when the Sun is always above 12°.
+#[test]
+fn a_local_time_that_is_too_dark_in_winter_is_named_as_the_cause() {
+    let at = |times: &str, needs: &str| {
+        let orbit =
+            format!("repeat = '15/1'\ninclination = 'sso'\nphasing = 'optimized'\nltdn = {times}");
+        site(-54.0, &orbit, &format!("swath = '720 km'\nmin_sun_elevation = 10\n{needs}"))
+    };
+    let run = at("'10:30'", "max_revisit = '2 d'").run("optimize --no-simulate");
+    assert!(run.exit == 3 && run.stderr.contains("local times offered"), "{}", run.stderr);
+    let most = run.stderr.split("at most ").nth(1).and_then(|rest| rest.split('%').next());
+    let most: f64 = most.unwrap().parse().unwrap();
+    // A wait of two days saves one of the dark days.
+    assert!((most - 100.0 * (1.0 - 44.0 / 365.0)).abs() < 2.0, "{most}");
+    for (times, needs) in [
+        ("'10:30'", "max_wait = '2 d'\navailability = 0.85"),
+        ("['10:30', '12:00']", "max_revisit = '2 d'"),
+    ] {
+        let report = at(times, needs).json(&format!("optimize {QUICK}"));
+        assert!(report["satellites"] == 1 && report["services"][0]["verdict"] == "met", "{times}");
+    }
+}
+
 #[test]
 fn a_budget_buys_the_most_coverage_or_the_shortest_revisit() {
     let covering = site(0.0, RING, &(swath(31.0) + "availability = 1")).fails(

@@ -180,7 +180,8 @@ mod tests {
             let joined = union(first.iter().copied());
             let both = joined.clone().and(union(second.iter().copied()));
             for angle in (0..50).map(|step| 0.1 + f64::from(step) * TAU / 50.0) {
-                let [in_first, in_second] = [&first, &second].map(|own| holding(own, angle).min(1));
+                let [in_first, in_second] =
+                    [&first, &second].map(|arcs| holding(arcs, angle).min(1));
                 assert_eq!(holding(&joined, angle), in_first);
                 assert_eq!(holding(&both, angle), in_first * in_second);
             }

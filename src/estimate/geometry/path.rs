@@ -64,7 +64,8 @@ impl<'a> OrbitPath<'a> {
 
     fn is_in_view(&self, ring: LatitudeRing) -> bool {
         let Some([a, b]) = self.view.as_link() else { return self.length_in_view_rad(ring) > 0.0 };
-        let (cut_a, cut_b) = (a.cut(ring), b.cut(ring));
+        let cut_a = a.cut(ring);
+        let cut_b = b.cut(ring);
         !cut_a.is_empty()
             && !cut_b.is_empty()
             && cut_a.half_width_rad() + cut_b.half_width_rad()
@@ -191,7 +192,8 @@ impl<'a> OrbitPath<'a> {
 /// function follows from setting the two ends equal, expanding the cosine of the difference of
 /// longitudes, and squaring.
 fn ends_apart(ring: LatitudeRing, a: &Site, b: &Site, (sin_apart, cos_apart): (f64, f64)) -> f64 {
-    let (cut_a, cut_b) = (a.cut(ring), b.cut(ring));
+    let cut_a = a.cut(ring);
+    let cut_b = b.cut(ring);
     let along = cut_b.threshold_km * a.observer.cos_lat
         - cut_a.threshold_km * b.observer.cos_lat * cos_apart;
     // On one meridian the square would touch zero without crossing it.

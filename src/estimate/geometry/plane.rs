@@ -200,7 +200,8 @@ impl OrbitPlane<'_> {
     fn on_circle(&self, cap: &Cap) -> Option<Arc> {
         let radius_km = self.orbit.semi_major_km;
         let [node, top] = self.axes;
-        let (a, b) = (dot(cap.site.observer.up, node), dot(cap.site.observer.up, top));
+        let a = dot(cap.site.observer.up, node);
+        let b = dot(cap.site.observer.up, top);
         let top_km = radius_km * top[2];
         // The condition a·cos + b·sin ≥ level, as it is near a given sine of the angle from the
         // node.

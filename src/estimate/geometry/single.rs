@@ -83,7 +83,8 @@ impl OrbitPath<'_> {
         let b = self.half_widths_rad(second, sines);
         let apart = (first.observer.lon_rad - second.observer.lon_rad).abs();
         std::array::from_fn(|k| {
-            let (a, b) = (a[k], b[k]);
+            let a = a[k];
+            let b = b[k];
             ((a + b - apart).max(0.0) + (a + b + apart - TAU).max(0.0)).min(2.0 * a.min(b))
         })
     }

@@ -32,7 +32,8 @@ impl Blocks {
     pub fn pieces(self, mut steps: Range<usize>) -> impl Iterator<Item = (usize, Piece)> {
         std::iter::from_fn(move || {
             let last = steps.clone().next_back()?;
-            let (turn, last) = (last / self.steps_per_turn, last % self.steps_per_turn);
+            let turn = last / self.steps_per_turn;
+            let last = last % self.steps_per_turn;
             let in_block = last % self.steps_per_block + 1;
             let (piece, length) = if in_block <= steps.len() {
                 (Piece::UpTo(last), in_block)

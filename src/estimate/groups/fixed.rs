@@ -7,8 +7,8 @@ use crate::estimate::count::Count;
 use crate::estimate::meter::Meter;
 use crate::estimate::moments::{ByMoment, Moments};
 use crate::orbit::{Clock, Motion};
-use crate::problem::{Problem, Target};
-use crate::sky::{self, AccessCalculator, AccessInterval, Interval, Level};
+use crate::problem::{Problem, Shortcut, Target};
+use crate::sky::{self, AccessCalculator, AccessInterval, CyclePasses, Interval, Level};
 use crate::view::View;
 
 /// This many steps of a flight take as long as one unit of the meter's work.
@@ -97,6 +97,21 @@ pub fn flight_work(satellites: &[Motion], duration_s: f64) -> usize {
     sky::steps(satellites, duration_s) as usize / STEPS_PER_LOOK + 1
 }
 
+/// Returns the passes in one cycle of the satellites whose tracks repeat. The simulator does not
+/// take this shortcut, so it checks it.
+fn cycles(
+    access: &AccessCalculator,
+    satellites: &[Motion],
+    clock: &Clock,
+    window_s: f64,
+) -> Vec<Option<CyclePasses>> {
+    if Shortcut::RepeatPasses.is_on() {
+        access.cycles(satellites, clock, window_s)
+    } else {
+        Vec::new()
+    }
+}
+
 /// A place that satellites are flown past, with its service's wait and the stations it delivers to.
 pub struct FlightTarget {
     pub view: View,
@@ -129,12 +144,13 @@ pub fn measure(
     let ahead_s =
         flight_targets.iter().filter_map(|flight_target| flight_target.wait_s).fold(0.0, f64::max);
     let mut totals = vec![Measured::default(); flight_targets.len()];
+    let cycles = cycles(&access, satellites, &clock, duration_s + ahead_s);
     let measure_span = |span: Interval| {
         if meter.must_give_up() {
             return Vec::new();
         }
-        let accesses =
-            access.accesses(satellites, &clock, Interval::new(span.start_s, span.end_s + ahead_s));
+        let flown = Interval::new(span.start_s, span.end_s + ahead_s);
+        let accesses = access.accesses_from(satellites, &cycles, &clock, flown);
         let mut downlinks = accesses[flight_targets.len()..].iter().map(Vec::as_slice);
         let measured = |(seen, flight_target): (&Vec<AccessInterval>, &FlightTarget)| {
             let downlinks = flight_target.downlinks.as_ref().and_then(|_| downlinks.next());
@@ -175,12 +191,14 @@ pub fn measure_by_moment(
     let access = AccessCalculator::new(
         &[Some(view), problem.downlinks(service)].into_iter().flatten().collect::<Vec<_>>(),
     );
+    let cycles = cycles(&access, satellites, &clock, duration_s + wait_s.unwrap_or(0.0));
     let levels_in = |span: Interval| {
         if meter.must_give_up() {
             return Vec::new();
         }
-        let accesses = access.accesses(
+        let accesses = access.accesses_from(
             satellites,
+            &cycles,
             &clock,
             Interval::new(span.start_s, span.end_s + wait_s.unwrap_or(0.0)),
         );

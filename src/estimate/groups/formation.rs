@@ -121,7 +121,8 @@ fn unphased_planes<'a>(
     let mut launch = Count::exactly(0);
     let per_plane = formation.per_plane as usize;
     for (index, stretches) in planes.enumerate() {
-        let (first, last) = (index * per_plane, (index + 1) * per_plane - 1);
+        let first = index * per_plane;
+        let last = (index + 1) * per_plane - 1;
         let is_split = losses
             .batches
             .as_ref()

@@ -108,7 +108,8 @@ impl<'a> PhaseHistogram<'a> {
         for Stretch { arc, crossing_rad_s } in stretches {
             let from = if arc.is_full() { 0.0 } else { (arc.start - lead_rad) * per_rad };
             let to = if arc.is_full() { per_plane as f64 } else { from + arc.length * per_rad };
-            let (first, beyond) = (from.ceil(), to.ceil());
+            let first = from.ceil();
+            let beyond = to.ceil();
             match batches {
                 None => self.in_view[usize::from(is_hit)] += (beyond - first) as usize,
                 Some(_) => (0..(beyond - first) as usize)

@@ -229,7 +229,8 @@ impl Estimator<'_> {
         let map = self.demand_map();
         let clock = Clock::new(settings.start);
         let mut reach = Reach::default();
-        let (mut instants, mut tries) = (0, 0);
+        let mut instants = 0;
+        let mut tries = 0;
         while reach.satellites() < 4 * POSITIONS && reach.links() < MOST_LINKS && tries < MOST_TRIES
         {
             let satellites = deployment(instants);

@@ -7,8 +7,8 @@ use itertools::Itertools;
 use crate::earth::Point;
 use crate::problem::GridPoint;
 
-/// A set of fewer points than this is worked out in full.
-const FEW_POINTS: usize = 100;
+/// A grid of fewer points than this is worked out in full.
+pub const FEW_POINTS: usize = 100;
 
 /// A sketch is checked at this many of its worst points.
 const CHECKED_WORST: usize = 8;
@@ -39,7 +39,7 @@ pub fn sharp_where_worst(
     sketch: impl Fn(&[Point]) -> Vec<f64>,
     sharp: impl Fn(&[Point]) -> Vec<f64>,
 ) -> Vec<f64> {
-    if points.len() < FEW_POINTS {
+    if points.len() <= 2 * CHECKED_WORST {
         return sharp(points);
     }
     let sketched = sketch(points);
@@ -191,8 +191,8 @@ mod tests {
         });
         let all = grid.iter().map(|each| hills(&each.point)).collect_vec();
         let [worst, found_worst] =
-            [&all, &found].map(|own| own.iter().copied().fold(0.0, f64::max));
-        let [mean, found_mean] = [&all, &found].map(|own| own.iter().sum::<f64>() / 6400.0);
+            [&all, &found].map(|outages| outages.iter().copied().fold(0.0, f64::max));
+        let [mean, found_mean] = [&all, &found].map(|outages| outages.iter().sum::<f64>() / 6400.0);
         assert_eq!(found_worst, worst);
         assert!((found_mean - mean).abs() < 2e-3 * mean, "{found_mean} against {mean}");
         assert!(asked.into_inner() < grid.len() / 3);

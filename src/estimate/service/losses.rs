@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::slack::{Allowance, Depth};
 use crate::design::{InOrbit, Layout, Remnant, Shipment};
@@ -235,10 +236,11 @@ impl Estimator<'_> {
         at_s: f64,
     ) -> impl Iterator<Item = (T, GroupCopies<'s>)> {
         let survival = |(_, copies): &(T, GroupCopies)| copies.survival(&self.in_orbit, at_s);
+        let mut seen = FxHashSet::default();
         let serving = groups.filter(|group| survival(group) > 0.0);
         serving
             .sorted_by(|a, b| survival(b).total_cmp(&survival(a)))
-            .unique_by(|(_, copies)| copies.option)
+            .filter(move |(_, copies)| seen.insert(copies.option))
     }
 
     /// Whether the service is a driving requirement: the design would miss it with one group fewer.

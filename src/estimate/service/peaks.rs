@@ -129,7 +129,8 @@ impl PeakSearch<'_> {
 
     fn are_within(&self, spacings: f64, a: &Scored, b: &Scored) -> bool {
         let within_deg = spacings * self.region.spacing_deg;
-        let (a, b) = (a.point, b.point);
+        let a = a.point;
+        let b = b.point;
         let north_deg = (a.lat_deg - b.lat_deg).abs();
         let east_deg = || {
             crate::units::wrapped_lon_deg(a.lon_deg - b.lon_deg)

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::figures::UNPROVED_OUTAGE;
-use super::grid_scan::{Resolution, coarse_to_fine, sharp_where_worst};
+use super::grid_scan::{FEW_POINTS, Resolution, coarse_to_fine, sharp_where_worst};
 use super::peaks::{PeakSearch, Scan, Scored, StepSizes, sort_worst_first};
 use crate::earth::Point;
 use crate::estimate::aspect::Need;
@@ -142,7 +142,8 @@ impl RegionSurvey<'_> {
         if !estimator.has_sweeps(service, groups) {
             return rough(&grid.iter().map(|member| member.point).collect_vec());
         }
-        let may_sketch = Shortcut::SketchRegion.suits(&estimator.problem.services[service]);
+        let may_sketch = grid.len() >= FEW_POINTS
+            && Shortcut::SketchRegion.suits(&estimator.problem.services[service]);
         let sketch = |points: &[Point]| self.figures(points, Precision::Sketch);
         let width_deg = estimator.smooth_over_deg(service, groups).unwrap_or(0.0);
         let cell_deg =

@@ -251,7 +251,10 @@ impl Viewpoint<'_> {
     pub(super) fn is_never_above_masks(&mut self, state: OrbitState) -> bool {
         let is_known = self.chance.is_some_and(|(known, _)| known == state);
         let orbit = &self.orbit(state);
-        if !is_known && orbit.perigee_argument_rad.is_some() && self.view.all().len() == 1 {
+        if !is_known
+            && orbit.perigee_argument_rad.is_some()
+            && self.view.all().len() <= MOST_INTEGRATED_SITES
+        {
             return OrbitPath::new(&self.view, *orbit).pieces().is_empty();
         }
         self.chance_under_masks(state) == 0.0

@@ -6,10 +6,10 @@ use itertools::Itertools;
 
 use super::Diagnosis;
 use crate::earth::Point;
-use crate::estimate::{Aspect, Need};
+use crate::estimate::{Aspect, Need, SunlitTimes};
 use crate::optimize::hard_places::{HardPlace, Mark};
 use crate::optimize::requirements::Requirements;
-use crate::optimize::sources::{self, lone_shell_candidates, optimized_candidates};
+use crate::optimize::sources::{self, Darkness, lone_shell_candidates, optimized_candidates};
 use crate::orbit::Formation;
 use crate::problem::Target;
 
@@ -36,8 +36,8 @@ pub enum Hopeless {
     TooManySatellites,
     /// No shell of a Walker search meets the service alone, and none is tried in a mix.
     NoShell,
-    /// The Sun alone causes more outage than is allowed.
-    Sunlight { unlit_share: f64 },
+    /// The Sun causes more outage than is allowed, whatever the number of satellites.
+    Sunlight { unlit_share: f64, times: SunlitTimes },
 }
 
 impl Diagnosis<'_, '_> {
@@ -47,10 +47,10 @@ impl Diagnosis<'_, '_> {
         &mut self,
         requirements: &Requirements,
     ) -> Option<(Hopeless, Option<Point>)> {
-        if let Some((place, unlit_share)) =
+        if let Some(Darkness { place, unlit_share, times }) =
             sources::darkest_failing_place(self.master, requirements)
         {
-            return Some((Hopeless::Sunlight { unlit_share }, place.target.point));
+            return Some((Hopeless::Sunlight { unlit_share, times }, place.target.point));
         }
         if sources::unprovable(self.master, requirements).is_some() {
             return Some((Hopeless::Unprovable, None));

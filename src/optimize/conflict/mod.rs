@@ -154,7 +154,7 @@ impl Diagnosis<'_, '_> {
     /// filter. It drops each limit, and then each service, without which the rest is still proved
     /// infeasible.
     fn irreducible(&mut self, all: &Requirements) -> Result<Requirements, Error> {
-        let dark = sources::darkest_failing_place(self.master, all).map(|(place, _)| place);
+        let dark = sources::darkest_failing_place(self.master, all).map(|dark| dark.place);
         if let Some(place) = dark.or_else(|| sources::unprovable(self.master, all)) {
             return Ok(Requirements {
                 limits: Vec::new(),

@@ -254,9 +254,11 @@ impl Annealer {
             let step = (near + rng.random_range(0..=2 * REACH))
                 .saturating_sub(REACH)
                 .min(self.by_step.len() - 1);
-            match replaced.filter(|_| rng.random_bool(0.5)) {
-                Some(replaced) => self.by_kind.get(&(replaced.kind, step)).copied(),
-                None => self.by_step[step]
+            match replaced {
+                Some(replaced) if rng.random_bool(0.5) => {
+                    self.by_kind.get(&(replaced.kind, step)).copied()
+                }
+                _ => self.by_step[step]
                     .get((rng.random::<f64>().powi(6) * self.by_step[step].len() as f64) as usize)
                     .copied(),
             }

@@ -62,7 +62,10 @@ impl MomentNeeds {
             let mut cells = Vec::new();
             let mut known = FxHashMap::default();
             let cell = |&column: &usize| {
-                let gains = Some(row.cell_of(column)).filter(|_| row.is_helped_by(column))?;
+                if !row.is_helped_by(column) {
+                    return None;
+                }
+                let gains = row.cell_of(column);
                 Some(*known.entry(gains.as_ptr()).or_insert_with(|| {
                     cells.push(capped(gains));
                     cells.len() as u32 - 1

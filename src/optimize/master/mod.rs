@@ -240,7 +240,8 @@ mod tests {
             orbit = [{ name = 'polar', altitude = '6000 nmi', inclination = 90 }]
             service = [{ stations = ['Maine', 'London'], availability = 0.99 }]";
         let problem = Problem::from_toml(text).unwrap();
-        let (estimator, progress) = (Estimator::new(&problem), Progress::hidden());
+        let estimator = Estimator::new(&problem);
+        let progress = Progress::hidden();
         let model = Model::at_once(&problem, Objective::Satellites, &Cutoff::default()).unwrap();
         let mut master = Master::new(Context::new(&estimator, model, &progress));
         let sources = scripts

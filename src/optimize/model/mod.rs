@@ -158,9 +158,10 @@ impl Model {
     /// Whether a design has a shell that is too large to list, and something else besides.
     pub fn is_large_mix(&self, problem: &Problem, design: &Selection) -> bool {
         let is_large = |(column, _): (&Column, f64)| {
-            let mixed =
-                problem.mixed_shell_size(&problem.entries[column.entry], self.schedule.is_some());
-            column.is_searched && column.option.formations()[0].satellites() > mixed
+            let entry = &problem.entries[column.entry];
+            column.is_searched
+                && column.option.formations()[0].satellites()
+                    > problem.mixed_shell_size(entry, self.schedule.is_some())
         };
         !self.is_one_shell(design) && self.bought(design).any(is_large)
     }

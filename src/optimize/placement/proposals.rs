@@ -54,7 +54,10 @@ impl TrackFamily {
         known: &[TrackSlot],
         rng: &mut ChaCha8Rng,
     ) -> Option<TrackSlot> {
-        let known_track = known.choose(rng).filter(|_| rng.random_bool(0.4)).map(|slot| slot.track);
+        let known_track = match known.choose(rng) {
+            Some(slot) if rng.random_bool(0.4) => Some(slot.track),
+            _ => None,
+        };
         let others = std::iter::repeat_with(|| rng.random_range(0..passes.len())).take(MOST_TRIES);
         let track = known_track
             .into_iter()

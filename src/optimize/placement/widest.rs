@@ -173,11 +173,10 @@ impl Source for WidestPlacement {
     /// Where some place is never served, the design that serves most is still an answer.
     fn finish(&mut self, master: &mut Master) -> Result<(), Error> {
         self.check_pending(master)?;
-        let Some(nearest) =
-            self.nearest.take().filter(|_| self.is_elastic && master.best().is_none())
-        else {
+        let Some(nearest) = self.nearest.take() else { return Ok(()) };
+        if !self.is_elastic || master.best().is_some() {
             return Ok(());
-        };
+        }
         let criteria =
             criteria(&master.context, &self.placer.task.requirements, LOWEST_LEVEL, true);
         let checked = self.placer.check(master, nearest.search, &nearest.slots, &criteria);

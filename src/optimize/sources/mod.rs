@@ -37,14 +37,15 @@ use super::objective::{Goal, Objective};
 use super::requirements::Requirements;
 use super::task::{Found, Incumbent, Task};
 use crate::error::Error;
-use crate::estimate::{Depth, Need};
+use crate::estimate::{Depth, Need, SunlitTimes};
 use crate::problem::{GroupKind, Shortcut};
 
 /// Searches all that the problem offers. `start` is a design that is known to meet the task.
 pub fn search(master: &mut Master, task: Task, start: Option<Selection>) -> Result<Found, Error> {
     if task.goal != Goal::Margin
+        && start.is_none()
         && Shortcut::RuleOutBySun.is_on()
-        && let Some((place, _)) = darkest_failing_place(master, &task.requirements)
+        && let Some(Darkness { place, .. }) = darkest_failing_place(master, &task.requirements)
     {
         master.hard_places.record(place);
         return Ok(Found::INFEASIBLE);
@@ -99,21 +100,30 @@ fn rounded_bound(bound: f64, objective: Objective) -> f64 {
     if objective == Objective::Cost { bound } else { (bound - 1e-6).ceil() }
 }
 
-/// The darkest place at which the limits on the Sun alone cause more outage than is allowed, if
-/// there is one, and that outage.
-pub fn darkest_failing_place(
-    master: &Master,
-    requirements: &Requirements,
-) -> Option<(HardPlace, f64)> {
+/// A place at which the limits on the Sun cause more outage than is allowed, in every design.
+pub struct Darkness {
+    pub place: HardPlace,
+    /// The least outage that any design has there.
+    pub unlit_share: f64,
+    /// The sunlight that was counted.
+    pub times: SunlitTimes,
+}
+
+/// The darkest place that fails by the Sun alone, or else by the Sun at the local times on offer.
+pub fn darkest_failing_place(master: &Master, requirements: &Requirements) -> Option<Darkness> {
     let context = &master.context;
-    let in_time = requirements.due().take_while(|_| !context.cutoff.has_come());
-    let dark = in_time.filter_map(|check| {
-        let (target, unlit_share) =
-            context.estimator.darkest(context.model.checks[check].service)?;
+    let failing = |check: usize, times: SunlitTimes| {
+        let service = context.model.checks[check].service;
+        let (target, unlit_share) = context.estimator.darkest(service, times)?;
         let place = HardPlace { check, target, need: Need::Availability };
-        (unlit_share > requirements.allowance(check).outage).then_some((place, unlit_share))
-    });
-    dark.max_by(|a, b| a.1.total_cmp(&b.1))
+        let fails = unlit_share > requirements.allowance(check).outage;
+        fails.then_some(Darkness { place, unlit_share, times })
+    };
+    [SunlitTimes::Any, SunlitTimes::UnderPlanes].into_iter().find_map(|times| {
+        let in_time = requirements.due().take_while(|_| !context.cutoff.has_come());
+        let dark = in_time.filter_map(|check| failing(check, times));
+        dark.max_by(|a, b| a.unlit_share.total_cmp(&b.unlit_share))
+    })
 }
 
 /// A place that must never be out, for which no design can be shown to hold: nothing on offer has a

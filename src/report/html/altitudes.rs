@@ -24,11 +24,14 @@ fn altitude_axis(candidates: &[&CandidateReport]) -> Axis {
 fn limits_s(problem: &Problem) -> Vec<(f64, &'static str)> {
     let life_s = problem.life_s();
     let satellite = &problem.satellite;
+    if !satellite.sinks() {
+        return Vec::new();
+    }
     let limits = [
         (life_s > 0.0).then_some((life_s, "must stay up")),
         satellite.dispose_within_s.map(|within_s| (life_s + within_s, "must be down")),
     ];
-    limits.into_iter().flatten().filter(|_| satellite.sinks()).collect()
+    limits.into_iter().flatten().collect()
 }
 
 fn lifetimes(problem: &Problem, candidates: &[&CandidateReport]) -> Option<Figure> {

@@ -24,7 +24,8 @@ fn add_service_row(plot: &mut Plot, row: f64, name: &str, service: &ServiceRepor
     let at =
         |plot: &Plot, value: f64, down: f64| (plot.at(value, row).0, plot.at(value, row).1 + down);
     if let Some(each) = &service.simulated {
-        let (low, high) = (each.deployments.p05, each.deployments.p95);
+        let low = each.deployments.p05;
+        let high = each.deployments.p95;
         let spread = format!(
             "{name}: nine deployments in ten lie from {} to {}",
             percent(low),
@@ -93,7 +94,7 @@ pub fn service_rows(title: &str, caption: String, rows: &[(String, &ServiceRepor
 pub fn are_worth_a_chart(rows: &[(String, &ServiceReport)]) -> bool {
     let spread = |service: &ServiceReport| {
         let deployments = service.simulated.as_ref().map(|simulated| &simulated.deployments);
-        deployments.map_or([service.predicted.availability; 2], |own| [own.p05, own.p95])
+        deployments.map_or([service.predicted.availability; 2], |spread| [spread.p05, spread.p95])
     };
     !rows.iter().flat_map(|(_, service)| spread(service)).all_equal()
 }
@@ -120,15 +121,11 @@ pub fn predicted_against_simulated(report: &Report) -> Option<Figure> {
 pub fn outage_lengths(report: &Report) -> Option<Figure> {
     let is_drawn = |point: &&LengthShare| point.share >= 1e-3;
     let simulated = |index: usize| {
-        Some((
-            &report.services[index].name,
-            report.services[index]
-                .simulated
-                .as_ref()
-                .filter(|_| report.services[index].demand.is_none())
-                .filter(|each| each.wait.is_none())
-                .filter(|each| each.outage_lengths.iter().filter(is_drawn).count() > 1)?,
-        ))
+        let service = &report.services[index];
+        let simulated = service.simulated.as_ref()?;
+        let has_outages = service.demand.is_none() && simulated.wait.is_none();
+        let points = simulated.outage_lengths.iter().filter(is_drawn).count();
+        (has_outages && points > 1).then_some((&service.name, simulated))
     };
     let services = tightest(report, FEATURED).into_iter().filter_map(simulated).collect_vec();
     services.first()?;

@@ -16,12 +16,13 @@ const UNMET: [(f64, &str); 5] =
     [(0.01, "#9fc5de"), (0.05, "#f3dc8c"), (0.2, "#eda354"), (0.5, "#d6562f"), (1.0, "#8c1a1a")];
 
 fn link_chart(service: &ServiceReport) -> Option<Figure> {
-    let lines = || service.link_budgets.iter().flat_map(|own| &own.by_elevation);
+    let lines = || service.link_budgets.iter().flat_map(|budget| &budget.by_elevation);
     let has_rates = lines().all(|line| line.rate_bit_s.is_some());
     let top_bps = lines().map(|line| line.rate_bit_s.unwrap_or(0.0)).reduce(f64::max)?;
     let (unit_bps, unit) = if top_bps < 2e6 { (1e3, "kbit/s") } else { (1e6, "Mbit/s") };
-    let value = |line: &BudgetLine| {
-        line.rate_bit_s.filter(|_| has_rates).map_or(line.cnr_db, |bps| bps / unit_bps)
+    let value = |line: &BudgetLine| match line.rate_bit_s {
+        Some(bps) if has_rates => bps / unit_bps,
+        _ => line.cnr_db,
     };
     let (what, y) = match has_rates {
         true => ("Data rate", Axis::from_zero(&format!("Data rate, {unit}"), lines().map(value))),
@@ -34,11 +35,12 @@ fn link_chart(service: &ServiceReport) -> Option<Figure> {
     }
     let mut plot = Plot::new(format!("{what} of {}", service.name), caption, x, y, 240.0);
     let mut legend = Vec::new();
-    for (index, own) in service.link_budgets.iter().enumerate() {
-        let name = format!("{} from {} km", own.key, trimmed(own.altitude_km, 0));
-        let points = own.by_elevation.iter().map(|line| plot.at(line.elevation_deg, value(line)));
+    for (index, budget) in service.link_budgets.iter().enumerate() {
+        let name = format!("{} from {} km", budget.key, trimmed(budget.altitude_km, 0));
+        let points =
+            budget.by_elevation.iter().map(|line| plot.at(line.elevation_deg, value(line)));
         plot.add(Shape::line(points.collect_vec(), colour(index), 2.0).tip(&name));
-        if let Some(edge) = &own.edge {
+        if let Some(edge) = &budget.edge {
             let tip = format!("{name}: usable from {:.1}°", edge.elevation_deg);
             plot.add(Shape::diamond(plot.at(edge.elevation_deg, value(edge)), INK).tip(tip));
         }
@@ -52,7 +54,7 @@ fn unmet_map(problem: &Problem, index: usize, report: &ServiceReport) -> Option<
     const RADII: [f64; 2] = [1.0, 6.0];
     let service = &problem.services[index];
     let places = &report.demand.as_ref()?.places;
-    let largest_bps = places.iter().map(|own| own.1[0]).reduce(f64::max)?;
+    let largest_bps = places.iter().map(|place| place.1[0]).reduce(f64::max)?;
     let bounds = MapBounds::around(std::iter::once(service.region.as_deref()?), &[], 3.0);
     let caption =
         "Predicted means, with satellites shared fairly. A dot's area follows the demand there.";
@@ -65,7 +67,7 @@ fn unmet_map(problem: &Problem, index: usize, report: &ServiceReport) -> Option<
     for (point, [demand_bps, lacking_bps]) in by_demand {
         let Some(at) = map.spot(point.lat_deg, point.lon_deg) else { continue };
         let (_, fill) =
-            UNMET.iter().find(|own| lacking_bps / demand_bps <= own.0).unwrap_or(&UNMET[4]);
+            UNMET.iter().find(|band| lacking_bps / demand_bps <= band.0).unwrap_or(&UNMET[4]);
         let radius = (RADII[1] * (demand_bps / largest_bps).sqrt()).max(RADII[0]);
         let (there, [lacking, all]) =
             (place(point.lat_deg, point.lon_deg), [*lacking_bps, *demand_bps].map(bit_rate));

@@ -30,10 +30,10 @@ for (const figure of document.querySelectorAll("[data-globe]")) {
   function position({ positionsKm, stepS }, timeS) {
     const steps = timeS / stepS, first = Math.max(0, Math.min(Math.floor(steps) - 1, positionsKm.length / 3 - 4));
     const sum = [0, 0, 0];
-    for (let own = 0; own < 4; own++) {
+    for (let sample = 0; sample < 4; sample++) {
       let weight = 1 / data.radiusKm;
-      for (let k = 0; k < 4; k++) if (k !== own) weight *= (steps - first - k) / (own - k);
-      for (let axis = 0; axis < 3; axis++) sum[axis] += weight * positionsKm[3 * (first + own) + axis];
+      for (let k = 0; k < 4; k++) if (k !== sample) weight *= (steps - first - k) / (sample - k);
+      for (let axis = 0; axis < 3; axis++) sum[axis] += weight * positionsKm[3 * (first + sample) + axis];
     }
     return spun(sum, data.spinRadS * timeS);
   }

@@ -15,8 +15,9 @@ use crate::text::{counted, trimmed};
 use crate::time::iso_instant;
 use crate::view::LookSide;
 
-const WIDTH: f64 = 860.0;
-const HEIGHT: f64 = 520.0;
+/// The globe is as narrow as a chart, so that its text is as large on a phone.
+const WIDTH: f64 = 500.0;
+const HEIGHT: f64 = 460.0;
 /// So many classes get a colour of their own; the rest share the last.
 const MOST_CLASSES: usize = 6;
 const MOST_STATIONS: usize = 500;
@@ -47,13 +48,13 @@ fn script_data(problem: &Problem, scene: &Scene, classes: &[&String]) -> String 
         .flat_map(Region::outlines)
         .map(|line| line.coords().map(|each| [each.x, each.y]).collect_vec());
     let bounds = MapBounds::of_services(problem, &problem.services);
-    let footprint = |own: &Footprint| {
-        let sides: Option<&[i8]> = own.look_side.map(|side| match side {
+    let footprint = |footprint: &Footprint| {
+        let sides: Option<&[i8]> = footprint.look_side.map(|side| match side {
             LookSide::Left => &[1][..],
             LookSide::Right => &[-1],
             LookSide::Both => &[1, -1],
         });
-        json!({ "radiiKm": own.radii_km, "anglesRad": own.angles_rad, "sides": sides })
+        json!({ "radiiKm": footprint.radii_km, "anglesRad": footprint.angles_rad, "sides": sides })
     };
     // A later fleet is drawn with the Earth as it lies at the start, so its clock has no date.
     let fleet = match (&scene.date, problem.mission.duration_s) {
@@ -145,6 +146,6 @@ fn caption(problem: &Problem, scene: &Scene) -> String {
         "{shown}{}{when}{}, to scale.{}",
         counted(scene.total, "satellite"),
         if scene.is_random { ", in one deployment drawn at random" } else { "" },
-        scene.footprint.as_ref().map_or_else(String::new, |own| shading(problem, own))
+        scene.footprint.as_ref().map_or_else(String::new, |footprint| shading(problem, footprint))
     )
 }

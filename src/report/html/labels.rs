@@ -14,9 +14,9 @@ fn cut_in_middle(letters: &[char], most: usize, from_end: usize) -> String {
 
 /// A name without the letters that it shares with all the long names, at its start and at its end.
 fn without_shared(letters: &[char], [start, end]: [usize; 2]) -> Vec<char> {
-    let own = letters.get(start..letters.len().saturating_sub(end)).unwrap_or_default();
+    let differing = letters.get(start..letters.len().saturating_sub(end)).unwrap_or_default();
     let mark = |left_out: usize| if left_out > 0 { &['…'][..] } else { &[] };
-    [mark(start), own, mark(end)].concat()
+    [mark(start), differing, mark(end)].concat()
 }
 
 /// The names in at most so many letters each. Names that differ get labels that differ.
@@ -72,6 +72,8 @@ mod tests {
         let names = (0..60).map(|at| format!("{}x{}", "a".repeat(at), "a".repeat(60 - at)));
         let names = names.collect_vec();
         let labels = shortened_apart(&names.iter().map(String::as_str).collect_vec(), 16);
-        assert!(labels.iter().all_unique() && labels.iter().all(|own| own.chars().count() <= 16));
+        assert!(
+            labels.iter().all_unique() && labels.iter().all(|label| label.chars().count() <= 16)
+        );
     }
 }

@@ -223,8 +223,8 @@ impl Map {
                         (row - y).abs() > 13.0 || left > to || left + width < from
                     })
             };
-            if let Some(at) =
-                places.into_iter().find(is_free).filter(|_| stations.len() <= MOST_LABELS)
+            if stations.len() <= MOST_LABELS
+                && let Some(at) = places.into_iter().find(is_free)
             {
                 taken.push((at.0, at.0 + width, at.1));
                 self.figure.shapes.push(

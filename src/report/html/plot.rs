@@ -85,7 +85,8 @@ impl Axis {
         unit: f64,
         show: impl Fn(f64) -> String,
     ) -> Self {
-        let Self { range, ticks, .. } = Self::linear("", values.into_iter().map(|own| own / unit));
+        let Self { range, ticks, .. } =
+            Self::linear("", values.into_iter().map(|value| value / unit));
         let ticks = ticks.into_iter().map(|(at, _)| (at * unit, show(at * unit))).collect();
         Self::ticked(label, (range.0 * unit, range.1 * unit), ticks)
     }

@@ -98,7 +98,10 @@ fn stations_caption(shaded_km: Option<f64>, has_tracks: bool) -> String {
 
 pub fn figure(problem: &Problem, pictures: Option<&Pictures>) -> Figure {
     let mutual = pictures.map_or(&[][..], |pictures| &pictures.mutual);
-    let shaded = pictures.and_then(|pictures| pictures.altitude_km).filter(|_| !mutual.is_empty());
+    let shaded = match pictures {
+        Some(pictures) if !mutual.is_empty() => pictures.altitude_km,
+        _ => None,
+    };
     let scene = pictures.and_then(|pictures| pictures.scene.as_ref());
     let used = problem.services.iter().flat_map(|service| service.all_stations());
     let used = used.copied().unique().collect_vec();

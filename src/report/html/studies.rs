@@ -100,7 +100,9 @@ fn trade_of_designs(comparison: &SideBySide) -> Option<Figure> {
     let services = &comparison.designs[0].report.services;
     let is_availability = services.iter().all(|service| service.required > 0.0);
     let worst = |report: &Report| match is_availability {
-        true => report.services.iter().map(|own| own.predicted.availability).reduce(f64::min),
+        true => {
+            report.services.iter().map(|service| service.predicted.availability).reduce(f64::min)
+        }
         false => report.worst_margin(),
     };
     let point = |(index, Labelled { report, .. }): (usize, &Labelled)| {
@@ -179,12 +181,12 @@ fn trade_of_sweep(sweep: &Sweep, goal: Goal) -> Option<Figure> {
             heading: format!("{swept}: {}", size(optimum.satellites, optimum.cost)),
             design: design_lines(&optimum.mix, trade::MOST_ORBITS),
             status: optimum.status,
-            bound: optimum.bound.filter(|_| goal != Goal::Margin),
+            bound: if goal == Goal::Margin { None } else { optimum.bound },
         })
     };
     let points = designed.iter().filter_map(point).collect_vec();
-    let xs = points.iter().map(|own| own.at.0);
-    let ys = points.iter().map(|own| own.at.1);
+    let xs = points.iter().map(|point| point.at.0);
+    let ys = points.iter().map(|point| point.at.1);
     let varied = sweep.heading.to_lowercase();
     let (title, x, y) = match goal {
         _ if is_of_budget => {
@@ -218,9 +220,9 @@ fn p_curves(sweep: &Sweep) -> Vec<Figure> {
     let [first, _, ..] = points[..] else { return Vec::new() };
     let curve = |row: usize| {
         let point = |point: &&SweepPoint| {
-            let own = &point.visibility[row];
+            let figures = &point.visibility[row];
             let value = sweep.varied.show(point.value);
-            (point.value, own.p, format!("{} at {value}: p = {:.4}", own.orbit, own.p))
+            (point.value, figures.p, format!("{} at {value}: p = {:.4}", figures.orbit, figures.p))
         };
         points.iter().map(point).collect_vec()
     };
@@ -232,7 +234,7 @@ fn p_curves(sweep: &Sweep) -> Vec<Figure> {
         first.visibility[row].orbit.split('@').filter(is_kept).join("@")
     };
     let figure = |service: &String| {
-        let rows = first.visibility.iter().positions(|own| own.service == *service).collect_vec();
+        let rows = first.visibility.iter().positions(|row| row.service == *service).collect_vec();
         let shown = rows.iter().copied().step_by(rows.len().div_ceil(MOST_CURVES)).collect_vec();
         let curves = shown.iter().map(|&row| curve(row)).collect_vec();
         let mut caption = "The chance that one satellite is usable.".to_owned();
@@ -246,6 +248,6 @@ fn p_curves(sweep: &Sweep) -> Vec<Figure> {
         plot.figure.add_legend(shown.iter().enumerate().map(named));
         plot.figure
     };
-    let services = first.visibility.iter().map(|own| &own.service).unique();
+    let services = first.visibility.iter().map(|row| &row.service).unique();
     services.take(2 * FEATURED).map(figure).collect()
 }

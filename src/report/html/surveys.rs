@@ -118,7 +118,10 @@ pub fn figures(problem: &Problem, report: &Report, survey: &Survey) -> Vec<Figur
 fn bands(survey: &Survey, wording: &Wording) -> Vec<(&'static str, String, f64)> {
     let (low, high) = finite_range(survey);
     // Only a limit that the worst figure must keep to gets a colour of alarm.
-    let limit = wording.limit.filter(|_| wording.held_for.is_none()).unwrap_or(f64::INFINITY);
+    let limit = match wording.limit {
+        Some(limit) if wording.held_for.is_none() => limit,
+        _ => f64::INFINITY,
+    };
     let top = high.min(limit);
     let unit = wording.unit();
     let mut bands = Vec::new();

@@ -152,18 +152,18 @@ fn fleet(report: &Report) -> Figure {
 
 fn service<'a>(report: &'a Report, index: usize) -> Figure {
     let steps = &report.steps;
-    let own = &report.services[index];
+    let judged = &report.services[index];
     let values = steps
         .iter()
         .map(|step| &step.services[index])
         .flat_map(|each| [each.predicted, each.simulated.map_or(each.predicted, |band| band.p05)]);
     let y = Axis::availability(
         "Availability",
-        values.chain([own.required, 1.0 - (1.0 - own.required) / 3.0]),
+        values.chain([judged.required, 1.0 - (1.0 - judged.required) / 3.0]),
         7,
     );
     let mut plot = Plot::new(
-        format!("Over the mission: {}", own.name),
+        format!("Over the mission: {}", judged.name),
         "Each step is drawn with its availability at its end, when the fleet is weakest.",
         years(steps),
         y,
@@ -179,12 +179,12 @@ fn service<'a>(report: &'a Report, index: usize) -> Figure {
         .flat_map(|step| [&step.start, &step.end]);
     plot.add(
         Shape::line(
-            due.map(|date| plot.at(calendar_year(date), own.required)).collect_vec(),
+            due.map(|date| plot.at(calendar_year(date), judged.required)).collect_vec(),
             colour(1),
             1.8,
         )
         .dashed()
-        .tip(format!("requires {}", exact_percent(own.required))),
+        .tip(format!("requires {}", exact_percent(judged.required))),
     );
     let level = |step: &'a Step| {
         let each = &step.services[index];

@@ -68,7 +68,8 @@ pub fn plot(
     y: Axis,
     points: &[TradePoint],
 ) -> Option<Plot> {
-    let (x, y) = (x.padded([0.08, 0.12]), y.padded([0.0, 0.15]));
+    let x = x.padded([0.08, 0.12]);
+    let y = y.padded([0.0, 0.15]);
     (points.len() > 1).then(|| Plot::wide(title, caption, x, y, HEIGHT))
 }
 
@@ -148,7 +149,7 @@ fn add_labels(plot: &mut Plot, points: &[TradePoint]) -> Vec<String> {
 /// Draws the points with their bounds and their labels, and then the legend.
 pub fn finish(mut plot: Plot, points: &[TradePoint], mut legend: Vec<(Mark, String)>) -> Figure {
     let is_open = |point: &&TradePoint| point.status == Status::Feasible;
-    let bounded = points.iter().filter(is_open).filter_map(|own| Some((own, own.bound?)));
+    let bounded = points.iter().filter(is_open).filter_map(|point| Some((point, point.bound?)));
     let bounded = bounded.filter(|&(_, bound)| bound > 0.0).collect_vec();
     for &(TradePoint { at: (x, y), .. }, bound) in &bounded {
         let line = Shape::line([plot.at(*x, *y), plot.at(*x, bound)], colour(0), 1.8).dashed();
@@ -168,7 +169,11 @@ pub fn finish(mut plot: Plot, points: &[TradePoint], mut legend: Vec<(Mark, Stri
         (has(Status::Feasible), Mark::Ring(colour(0)), "best found, not proved"),
         (!bounded.is_empty(), Mark::Dashes(colour(0)), "down to its bound"),
     ];
-    legend.extend(marks.into_iter().filter(|own| own.0).map(|own| (own.1, own.2.to_owned())));
+    legend.extend(
+        marks
+            .into_iter()
+            .filter_map(|(is_drawn, mark, name)| is_drawn.then(|| (mark, name.to_owned()))),
+    );
     let mut figure = plot.figure;
     figure.add_legend(legend);
     for line in key {

@@ -98,8 +98,9 @@ impl Ranking {
         let Some(count) = best.satellites else {
             return no_design("combination", self.options.iter().map(|each| &each.optimum));
         };
-        let what = counted(count, "satellite")
-            + &launches_and_cost(best.launches.unwrap_or(0), best.cost.filter(|_| is_priced));
+        let cost = if is_priced { best.cost } else { None };
+        let what =
+            counted(count, "satellite") + &launches_and_cost(best.launches.unwrap_or(0), cost);
         // A search that ran out of time has shown nothing about its option.
         let mut alone = self.options.iter().filter(|each| each.offered().len() == 1);
         let alone = match self.by {
@@ -155,10 +156,10 @@ impl Page for Ranking {
             };
             let saves =
                 if self.baseline.is_some() { or_dash(each.saving, saving) } else { String::new() };
-            let worst = or_blank(
-                each.optimum.worst_margin.filter(|_| self.objective == Goal::Margin),
-                margin,
-            );
+            let worst = match self.objective {
+                Goal::Margin => or_blank(each.optimum.worst_margin, margin),
+                Goal::Least(_) => String::new(),
+            };
             [
                 offered,
                 if is_varied { arrangements(&each.optimum.mix) } else { String::new() },
@@ -166,7 +167,11 @@ impl Page for Ranking {
                 if is_varied { planes(&each.optimum.mix) } else { String::new() },
                 each.optimum.launches_cell(),
                 each.optimum.cost_cell(is_priced),
-                or_blank(each.optimum.expected_cost.filter(|_| has_reflights), money),
+                if has_reflights {
+                    or_blank(each.optimum.expected_cost, money)
+                } else {
+                    String::new()
+                },
                 or_blank(each.optimum.discounted_cost, money),
                 worst,
                 saves,

@@ -13,13 +13,13 @@ const USUAL_BUDGETS: usize = 3;
 
 pub fn demands(shown: &[&ServiceReport]) -> Table {
     let rows = shown.iter().filter_map(|service| {
-        let own = service.demand.as_ref()?;
+        let demand = service.demand.as_ref()?;
         Some([
             service.name.clone(),
-            bit_rate(own.demand_bit_s),
-            bit_rate(own.carried_bit_s),
-            or_blank(own.satellite_load, rough_percent),
-            or_blank(own.load_in_view, rough_percent),
+            bit_rate(demand.demand_bit_s),
+            bit_rate(demand.carried_bit_s),
+            or_blank(demand.satellite_load, rough_percent),
+            or_blank(demand.load_in_view, rough_percent),
         ])
     });
     Table::new("", ["<Service", "Demand", "Carried", "Satellite load", "With demand in view"])
@@ -60,20 +60,20 @@ pub fn volumes(shown: &[&ServiceReport]) -> Table {
         .with_footnote("Through one antenna that follows the best satellite.")
 }
 
-fn budget(name: &str, own: &LinkBudget) -> Table {
+fn budget(name: &str, link: &LinkBudget) -> Table {
     let signed = |db: f64| format!("{}{:.1}", if db < 0.0 { "-" } else { "+" }, db.abs());
     let column = |line: &BudgetLine| {
         [
             format!("{:.1}°", line.elevation_deg),
             format!("{:.0} km", line.range_km),
-            signed(own.eirp_dbw),
-            signed(own.g_over_t_db_k),
+            signed(link.eirp_dbw),
+            signed(link.g_over_t_db_k),
             signed(-line.free_space_db),
             if line.rain_db > 0.0 { signed(-line.rain_db) } else { String::new() },
-            if own.losses_db > 0.0 { signed(-own.losses_db) } else { String::new() },
-            signed(-own.noise_dbw_k),
+            if link.losses_db > 0.0 { signed(-link.losses_db) } else { String::new() },
+            signed(-link.noise_dbw_k),
             format!("{:.1}", line.cnr_db),
-            or_blank(own.required_cnr_db, |db| format!("{db:.1}")),
+            or_blank(link.required_cnr_db, |db| format!("{db:.1}")),
             or_blank(line.rate_bit_s, bit_rate),
         ]
     };
@@ -90,21 +90,25 @@ fn budget(name: &str, own: &LinkBudget) -> Table {
         "C/N needed, dB",
         "Data rate",
     ];
-    let edge = own.edge.as_ref().map(column).unwrap_or_default();
-    let rows = itertools::izip!(terms, edge, column(&own.overhead)).filter(|row| !row.2.is_empty());
-    let title = format!("<{name}: {} from {} km", own.key, trimmed(own.altitude_km, 0));
+    let edge = link.edge.as_ref().map(column).unwrap_or_default();
+    let rows =
+        itertools::izip!(terms, edge, column(&link.overhead)).filter(|row| !row.2.is_empty());
+    let title = format!("<{name}: {} from {} km", link.key, trimmed(link.altitude_km, 0));
     Table::new("", [title.as_str(), "Edge of coverage", "Overhead"])
         .with_rows(rows.map(|(term, edge, overhead)| [term.to_owned(), edge, overhead]))
-        .with_footnote(if own.edge.is_none() { "The link closes at no elevation." } else { "" })
+        .with_footnote(if link.edge.is_none() { "The link closes at no elevation." } else { "" })
 }
 
 pub fn budgets(shown: &[&ServiceReport], extent: Extent) -> Vec<Table> {
     let all = shown
         .iter()
-        .flat_map(|service| service.link_budgets.iter().map(|own| (&service.name, own)));
+        .flat_map(|service| service.link_budgets.iter().map(|link| (&service.name, link)));
     let all = all.collect_vec();
-    let mut tables =
-        all.iter().take(extent.rows(USUAL_BUDGETS)).map(|own| budget(own.0, own.1)).collect_vec();
+    let mut tables = all
+        .iter()
+        .take(extent.rows(USUAL_BUDGETS))
+        .map(|(name, link)| budget(name, link))
+        .collect_vec();
     let left_out = extent.left_out(tables.len(), all.len(), "the first");
     tables
         .last_mut()

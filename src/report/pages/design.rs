@@ -26,7 +26,8 @@ impl Page for Report {
         let shown: Vec<&ServiceReport> =
             tightest(self, rows).into_iter().map(|index| &self.services[index]).collect();
         // A demand is judged by what is carried, and not by outages.
-        let covered = shown.iter().copied().filter(|own| own.demand.is_none()).collect::<Vec<_>>();
+        let covered =
+            shown.iter().copied().filter(|service| service.demand.is_none()).collect::<Vec<_>>();
         let opening = [
             headline::alternative(self).map(Block::Answer),
             Some(Block::Answer(verdicts::tally(self))),
@@ -115,10 +116,10 @@ fn grouping(entry: &MixEntry) -> String {
         if let Some(pattern) = &entry.walker {
             return format!("{times}{phasing} {pattern}, first plane at {key} {time}");
         }
-        let rings =
-            or_blank(entry.per_plane.filter(|_| entry.phasing == Arrangement::Even), |size| {
-                format!("{times}{size} ")
-            });
+        let rings = match (entry.phasing, entry.per_plane) {
+            (Arrangement::Even, Some(size)) => format!("{times}{size} "),
+            _ => String::new(),
+        };
         return format!("one plane at {key} {time}, {rings}{phasing}");
     }
     match (entry.planes_per_group, entry.per_plane, &entry.walker) {

@@ -21,7 +21,7 @@ pub fn tables(report: &Report, shown: &Shown, extent: Extent) -> Vec<Option<Bloc
     let mut tables = vec![
         guards(shown),
         limits(report, shown),
-        regions(&shown.iter().copied().filter(|own| own.demand.is_none()).collect_vec()),
+        regions(&shown.iter().copied().filter(|service| service.demand.is_none()).collect_vec()),
         contention(shown),
         relays(shown),
         busy_hours(shown),
@@ -79,8 +79,8 @@ fn limits(report: &Report, shown: &Shown) -> Table {
                 simulated_length(service, limit),
             ]
         };
-        let lengths =
-            service.length_limits.iter().filter(|_| !is_shown_above).map(length).collect_vec();
+        let limits = if is_shown_above { &[] } else { &service.length_limits[..] };
+        let lengths = limits.iter().map(length).collect_vec();
         let within = simulated.and_then(|simulated| simulated.deployments.within_max_outage);
         let longest = service.max_outage_s.map(|limit_s| {
             [
@@ -100,8 +100,10 @@ fn limits(report: &Report, shown: &Shown) -> Table {
         lengths.into_iter().chain(longest)
     };
     let elsewhere = |service: &&ServiceReport| {
-        let region =
-            service.region.as_ref().filter(|_| service.required > 0.0 && !service.is_averaged())?;
+        if service.required == 0.0 || service.is_averaged() {
+            return None;
+        }
+        let region = service.region.as_ref()?;
         let at = place(region.longest_outage_lat_deg?, region.longest_outage_lon_deg?);
         Some(format!(
             "The mean outage of {} is longest at {at}, where it is not simulated.",
@@ -115,10 +117,10 @@ fn limits(report: &Report, shown: &Shown) -> Table {
 
 fn regions(shown: &Shown) -> Table {
     let row = |service: &&ServiceReport| {
-        let region = service
-            .region
-            .as_ref()
-            .filter(|_| service.predicted.availability < 1.0 && service.required > 0.0)?;
+        if service.predicted.availability == 1.0 || service.required == 0.0 {
+            return None;
+        }
+        let region = service.region.as_ref()?;
         Some([
             service.name.clone(),
             place(region.worst_lat_deg, region.worst_lon_deg),
@@ -207,10 +209,9 @@ fn deployments(report: &Report, shown: &Shown) -> Table {
     let all = or_blank(run.and_then(|run| run.deployments_meeting_all), |share| {
         format!("{} of deployments meet every requirement at once", share_meeting(share))
     });
-    let wanted =
-        or_blank(run.and_then(|run| run.deployment_share).filter(|_| !all.is_empty()), |share| {
-            format!("; {} must", exact_percent(share))
-        });
+    let wanted = or_blank(run.and_then(|run| run.deployment_share), |share| {
+        format!("; {} must", exact_percent(share))
+    });
     Table::new(
         "",
         [
@@ -233,10 +234,17 @@ fn losses(report: &Report, shown: &Shown) -> Table {
         service.predicted.after_plane_loss != service.predicted.after_satellite_loss
     });
     let row = |service: &&ServiceReport| {
+        if service.required == 0.0 {
+            return None;
+        }
         Some([
             service.name.clone(),
-            percent(service.predicted.after_satellite_loss.filter(|_| service.required > 0.0)?),
-            or_blank(service.predicted.after_plane_loss.filter(|_| differ), percent),
+            percent(service.predicted.after_satellite_loss?),
+            if differ {
+                or_blank(service.predicted.after_plane_loss, percent)
+            } else {
+                String::new()
+            },
         ])
     };
     let caveats = [
@@ -277,8 +285,10 @@ fn lengths(shown: &Shown) -> Table {
 fn explained(report: &Report, explanation: &Explanation) -> [Table; 2] {
     let mark = |proved: bool| if proved { "" } else { " ?" };
     let service = |each: &ServicePrice| {
-        let has_nines =
-            report.services.iter().any(|own| own.name == each.name && own.required > 0.0);
+        let has_nines = report
+            .services
+            .iter()
+            .any(|service| service.name == each.name && service.required > 0.0);
         let none = if has_nines { "not to be had" } else { "–" };
         let more =
             each.one_more_nine.map_or_else(|| none.to_owned(), |more| format!("+{}", money(more)));

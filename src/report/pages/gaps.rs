@@ -30,9 +30,11 @@ fn predicted(service: &ServiceReport) -> Figures {
 
 fn at_flown_point(service: &ServiceReport, flown: &Simulated) -> Figures {
     let region = service.region.as_ref();
-    let mut limits = service.length_limits.iter().filter(|_| !service.is_averaged());
-    let judged_median_s =
-        limits.find(|own| own.statistic == Statistic::Median).and_then(|own| own.simulated_s);
+    let median = service.length_limits.iter().find(|limit| limit.statistic == Statistic::Median);
+    let judged_median_s = match median {
+        Some(limit) if !service.is_averaged() => limit.simulated_s,
+        _ => None,
+    };
     let limit_s = service.max_wait_s.or(service.max_outage_s);
     let against_limit = |gap_s: f64| duration_against(gap_s, limit_s);
     let point = region.and_then(|region| region.simulated_lat_deg.zip(region.simulated_lon_deg));
@@ -59,29 +61,33 @@ pub fn table(report: &Report, shown: &[&ServiceReport], name: PassName) -> Table
     let listed = shown.iter().filter(|service| service.pass_name == name).collect_vec();
     let rows = |service: &&&ServiceReport| {
         let flown = service.simulated.as_ref();
-        let at_worst = flown.map_or_else(|| predicted(service), |own| at_flown_point(service, own));
-        let across = flown.and_then(|own| own.across_region.as_ref()).map(across_region);
+        let at_worst =
+            flown.map_or_else(|| predicted(service), |flown| at_flown_point(service, flown));
+        let across = flown.and_then(|flown| flown.across_region.as_ref()).map(across_region);
         let row = |[at, figures @ ..]: Figures, limit_s: Option<f64>| {
             [service.name.clone(), at, or_blank(limit_s, exact_duration)]
                 .into_iter()
                 .chain(figures)
                 .collect_vec()
         };
-        [Some(row(at_worst, service.max_revisit_s)), across.map(|own| row(own, None))]
+        [Some(row(at_worst, service.max_revisit_s)), across.map(|figures| row(figures, None))]
     };
     let flown = || listed.iter().filter_map(|service| service.simulated.as_ref());
-    let longest_s =
-        |own: &Simulated| own.wait.as_ref().map_or(own.max_outage_s, |wait| wait.longest_s);
+    let longest_s = |simulated: &Simulated| {
+        simulated.wait.as_ref().map_or(simulated.max_outage_s, |wait| wait.longest_s)
+    };
     let passes = if name == PassName::Look { "Looks" } else { "Contacts" };
     let overlap = format!("{passes} that overlap count as one.");
     let footnotes = [
         Some(overlap.as_str()),
         report.simulation.is_none().then_some("A simulation gives the distribution of the gaps."),
-        flown().any(|own| own.across_region.is_some()).then_some(
+        flown().any(|simulated| simulated.across_region.is_some()).then_some(
             "A region's first row is at the worst point that was found, and its second is the mean \
-             of its places' own figures.",
+             of its places' simulated figures.",
         ),
-        flown().any(|own| reads_longer(own.mean_outage_s, longest_s(own))).then_some(LONG_MEAN),
+        flown()
+            .any(|simulated| reads_longer(simulated.mean_outage_s, longest_s(simulated)))
+            .then_some(LONG_MEAN),
     ];
     let per_day = format!("{passes} per day");
     let headings =

@@ -37,7 +37,7 @@ fn launches(report: &Report) -> usize {
 
 /// " (131 expected with reflights, which is 97 discounted)", or as much of that as there is.
 fn other_costs(report: &Report) -> String {
-    let expected = report.expected_cost.filter(|_| has_reflights(report));
+    let expected = if has_reflights(report) { report.expected_cost } else { None };
     let remarks = [
         expected.map(|expected| format!("{} expected with reflights", money(expected))),
         report.discounted_cost.map(|present| format!("{} discounted", money(present))),
@@ -107,7 +107,7 @@ fn weakest_date(report: &Report) -> Option<String> {
         return None;
     }
     let is_never_out =
-        |own: &ServiceReport| own.required > 0.0 && own.predicted.availability == 1.0;
+        |service: &ServiceReport| service.required > 0.0 && service.predicted.availability == 1.0;
     if report.services.iter().all(is_never_out) {
         return Some("No date is weak: every service is predicted to hold throughout.".into());
     }

@@ -8,7 +8,8 @@ const SYMMETRIC_WITHIN: f64 = 0.05;
 
 /// The wider side of an interval round a value, if the other is about as wide.
 fn half_width(value: f64, [low, high]: [f64; 2]) -> Option<f64> {
-    let (below, above) = (value - low, high - value);
+    let below = value - low;
+    let above = high - value;
     let wider = below.max(above);
     ((below - above).abs() <= SYMMETRIC_WITHIN * wider).then_some(wider)
 }

@@ -26,13 +26,9 @@ pub fn planes(report: &Report, launches: &[&LaunchEntry]) -> String {
         .launches
         .iter()
         .any(|other| other.orbit == launches[0].orbit && other.group > Some(1));
-    let groups = launches
-        .iter()
-        .filter_map(|launch| launch.group)
-        .filter(|_| has_several)
-        .unique()
-        .collect_vec();
+    let groups = launches.iter().filter_map(|launch| launch.group).unique().collect_vec();
     let of = match groups[..] {
+        _ if !has_several => String::new(),
         [] => String::new(),
         [only] => format!(" of group {only}"),
         _ => format!(" of groups {}", groups.iter().join(", ")),

@@ -15,8 +15,9 @@ pub const LONG_MEAN: &str = "A mean above the longest means that the simulation'
 
 /// The table of the outages of the services that cannot wait.
 pub fn outages(report: &Report, shown: &[&ServiceReport]) -> Table {
-    let impatient =
-        shown.iter().filter(|own| own.max_wait_s.is_none() && own.pass_name == PassName::None);
+    let impatient = shown
+        .iter()
+        .filter(|service| service.max_wait_s.is_none() && service.pass_name == PassName::None);
     let Some(run) = &report.simulation else {
         let row = |service: &&ServiceReport| {
             let predicted = &service.predicted;
@@ -80,7 +81,10 @@ fn has_wait_row(service: &ServiceReport) -> bool {
 
 pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
     let row = |service: &&ServiceReport| {
-        let limit_s = service.max_wait_s.filter(|_| has_wait_row(service))?;
+        if !has_wait_row(service) {
+            return None;
+        }
+        let limit_s = service.max_wait_s?;
         let simulated = service.simulated.as_ref();
         let wait = simulated.and_then(|simulated| simulated.wait.as_ref());
 
@@ -111,9 +115,9 @@ pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
              deployment was never in service."
         }
         Some(_)
-            if shown
-                .iter()
-                .any(|own| !own.deliver_to.is_empty() && own.max_latency_s.is_none()) =>
+            if shown.iter().any(|service| {
+                !service.deliver_to.is_empty() && service.max_latency_s.is_none()
+            }) =>
         {
             "Waits are from a random instant, and with deliver_to last until the message is on the \
              ground."
@@ -132,7 +136,10 @@ pub fn waits(report: &Report, shown: &[&ServiceReport]) -> Table {
 
 fn flown_at(shown: &[&ServiceReport], is_listed: impl Fn(&ServiceReport) -> bool) -> String {
     let sentence = |service: &&ServiceReport| {
-        let region = service.region.as_ref().filter(|_| is_listed(service))?;
+        if !is_listed(service) {
+            return None;
+        }
+        let region = service.region.as_ref()?;
         Some(format!(
             " {} is flown at {}.",
             service.name,
@@ -154,7 +161,10 @@ pub fn longest_wait(wait: &Wait, limit_s: Option<f64>) -> String {
 
 pub fn dilution(shown: &[&ServiceReport]) -> Table {
     let row = |service: &&ServiceReport| {
-        let simulated = service.simulated.as_ref().filter(|_| service.has_dop_limit)?;
+        if !service.has_dop_limit {
+            return None;
+        }
+        let simulated = service.simulated.as_ref()?;
         let [median, p95] = [simulated.median_pdop, simulated.p95_pdop]
             .map(|pdop| pdop.map_or("no fix".into(), |pdop| format!("{pdop:.2}")));
         Some([service.name.clone(), median, p95])

@@ -29,12 +29,8 @@ pub fn tables(report: &Report, extent: Extent) -> Vec<Option<Block>> {
         steps(report),
         missions(report, extent),
     ];
-    if extent.is_all() {
-        tables.extend(
-            (0..report.services.len())
-                .filter(|_| report.services.len() > 1)
-                .map(|index| one_service(report, index)),
-        );
+    if extent.is_all() && report.services.len() > 1 {
+        tables.extend((0..report.services.len()).map(|index| one_service(report, index)));
     }
     let texts = [worst_launch(report), reflights(report)].map(|text| text.map(Block::Text));
     tables.into_iter().map(Table::block).chain(texts).collect()
@@ -57,8 +53,8 @@ fn tightest_due(step: &Step) -> Option<&StepService> {
 
 fn steps(report: &Report) -> Table {
     let row = |step: &Step| {
-        let service =
-            tightest_due(step).or(step.services.first().filter(|_| step.services.len() == 1));
+        let only = if let [only] = &step.services[..] { Some(only) } else { None };
+        let service = tightest_due(step).or(only);
         [
             step.end.clone(),
             format!("{:.1}", step.expected_satellites),
@@ -145,15 +141,11 @@ fn missions(report: &Report, extent: Extent) -> Table {
         ]
     };
     let rows = risk.into_iter().flat_map(|risk| {
-        let own = tightest(report, extent.rows(USUAL_ROWS))
+        let each_service = tightest(report, extent.rows(USUAL_ROWS))
             .into_iter()
             .map(|index| row(&report.services[index].name, &risk.services[index]));
-        own.chain(
-            risk.all_services
-                .iter()
-                .filter(|_| risk.services.len() > 1)
-                .map(|all| row("All at once", all)),
-        )
+        let all = if risk.services.len() > 1 { risk.all_services.as_ref() } else { None };
+        each_service.chain(all.map(|all| row("All at once", all)))
     });
     let window = or_blank(report.simulation.as_ref(), |run| duration(run.duration_s));
     Table::new("", ["<Met in every step", "Share of missions", "99% interval"])
@@ -195,7 +187,8 @@ fn reflights(report: &Report) -> Option<String> {
     let risk = report.risk.as_ref()?;
     let cost = risk.cost?;
     let wait = or_blank(risk.reflight_wait.as_ref(), |wait| {
-        match wait.service.as_ref().zip(wait.launch.and_then(|own| launch_name(report, own))) {
+        match wait.service.as_ref().zip(wait.launch.and_then(|launch| launch_name(report, launch)))
+        {
             Some((service, launch)) => format!(
                 " After one lost launch, the longest that a service falls short until the \
                  reflight is {}: {service}, without {launch}.",

@@ -29,8 +29,10 @@ pub fn least_daily(count: f64) -> String {
 pub fn simulated_volume(service: &ServiceReport) -> String {
     // A 99% interval reaches so many standard errors.
     const ERRORS: f64 = 2.576;
-    let flown =
-        service.simulated.as_ref().and_then(|own| own.bytes_per_day.zip(own.bytes_per_day_error));
+    let flown = service
+        .simulated
+        .as_ref()
+        .and_then(|flown| flown.bytes_per_day.zip(flown.bytes_per_day_error));
     or_blank(flown, |(mean, error)| daily(mean) + &intervals::relative_error(ERRORS * error / mean))
 }
 
@@ -48,15 +50,14 @@ pub fn simulated_length(service: &ServiceReport, limit: &LengthReport) -> String
 
 /// The least bytes a day, if the service asks for nothing else.
 pub fn deciding_volume(service: &ServiceReport) -> Option<f64> {
-    service
-        .min_bytes_per_day
-        .filter(|_| service.required == 0.0 && service.length_limits.is_empty())
+    let asks_nothing_else = service.required == 0.0 && service.length_limits.is_empty();
+    if asks_nothing_else { service.min_bytes_per_day } else { None }
 }
 
 /// A `max_revisit` that holds at every instant. It is an availability of 100% within a wait, which
 /// the table words as the revisit that was asked for.
 fn revisit_s(service: &ServiceReport) -> Option<f64> {
-    service.max_revisit_s.filter(|_| service.required == 1.0)
+    if service.required == 1.0 { service.max_revisit_s } else { None }
 }
 
 /// The availability that a service asks for, or else the volume or the length that decides it.
@@ -113,80 +114,94 @@ fn has_one_method(shown: &[&ServiceReport]) -> bool {
 
 /// What the marks and the figures of the table mean.
 fn legend(shown: &[&ServiceReport]) -> Vec<String> {
-    let any = |holds: &dyn Fn(&ServiceReport) -> bool| shown.iter().any(|own| holds(own));
-    let has_worst_point = |own: &ServiceReport| {
-        own.region.is_some() && !own.is_averaged() && own.predicted.availability < 1.0
+    let any = |holds: &dyn Fn(&ServiceReport) -> bool| shown.iter().any(|service| holds(service));
+    let has_worst_point = |service: &ServiceReport| {
+        service.region.is_some() && !service.is_averaged() && service.predicted.availability < 1.0
     };
-    let has_margins = any(&|own| own.margin.is_some());
-    let has_mark =
-        |mark: char| any(&|own| (predicted_cell(own) + &simulated_cell(own)).contains(mark));
+    let has_margins = any(&|service| service.margin.is_some());
+    let has_mark = |mark: char| {
+        any(&|service| (predicted_cell(service) + &simulated_cell(service)).contains(mark))
+    };
     let key = verdict_key(shown.iter().copied());
     let remarks = [
         (
-            has_margins && any(&|own| own.binding == Some(true)),
+            has_margins && any(&|service| service.binding == Some(true)),
             "* marks a driving requirement: the design would miss it with one group fewer.",
         ),
         (has_mark('±'), "± is a 99% confidence interval."),
         (has_mark('('), "Brackets hold a 99% confidence interval."),
         (!key.is_empty(), key.trim_end()),
         (
-            has_one_method(shown) && any(&|own| own.method == Method::Proved),
+            has_one_method(shown) && any(&|service| service.method == Method::Proved),
             "The prediction is proved.",
         ),
         (
-            has_one_method(shown) && any(&|own| own.method == Method::Estimated),
+            has_one_method(shown) && any(&|service| service.method == Method::Estimated),
             "The prediction is an estimate.",
         ),
         (
-            any(&|own| own.method == Method::Simulated),
+            any(&|service| service.method == Method::Simulated),
             "Where a requirement has no formula, its prediction comes from simulation too.",
         ),
         (
-            any(&|own| own.predicted.sampling_error.is_some() && own.demand.is_none()),
+            any(&|service| service.predicted.sampling_error.is_some() && service.demand.is_none()),
             "With limits on DOP the prediction is sampled too.",
         ),
         (
-            any(&|own| own.max_wait_s.is_some() && own.required > 0.0 && revisit_s(own).is_none()),
+            any(&|service| {
+                service.max_wait_s.is_some()
+                    && service.required > 0.0
+                    && revisit_s(service).is_none()
+            }),
             "With a max_wait, availability is the share of instants from which service comes in \
              time.",
         ),
         (
-            any(&|own| revisit_s(own).is_some() && own.predicted.availability < 1.0),
+            any(&|service| revisit_s(service).is_some() && service.predicted.availability < 1.0),
             "A share in time is of the instants from which the next look comes soon enough.",
         ),
         (
-            any(&|own| own.deciding_limit().is_some() && own.pass_name != PassName::None),
+            any(&|service| {
+                service.deciding_limit().is_some() && service.pass_name != PassName::None
+            }),
             "A time is the length of the gaps between looks or contacts.",
         ),
         (
-            any(&|own| own.deciding_limit().is_some() && own.pass_name == PassName::None),
+            any(&|service| {
+                service.deciding_limit().is_some() && service.pass_name == PassName::None
+            }),
             "A time is the length of the outages.",
         ),
         (any(&has_worst_point), "A region counts at its worst point."),
         (
-            has_margins && any(&|own| own.required > 0.0 && own.min_bytes_per_day.is_some()),
+            has_margins
+                && any(&|service| service.required > 0.0 && service.min_bytes_per_day.is_some()),
             "The margin is that of the daily volume, where that has less to spare.",
         ),
         (
-            has_margins && any(&|own| own.required > 0.0 && !own.length_limits.is_empty()),
+            has_margins
+                && any(&|service| service.required > 0.0 && !service.length_limits.is_empty()),
             "The margin is that of the outages' length, where that has less to spare.",
         ),
     ];
-    remarks.into_iter().filter(|own| own.0).map(|own| own.1.to_owned()).collect()
+    remarks.into_iter().filter_map(|(applies, remark)| applies.then(|| remark.to_owned())).collect()
 }
 
 fn footnote(shown: &[&ServiceReport]) -> String {
     let mut sentences = legend(shown);
-    let demands =
-        shown.iter().filter(|own| own.demand.is_some()).map(|own| &own.name).collect_vec();
+    let demands = shown
+        .iter()
+        .filter(|service| service.demand.is_some())
+        .map(|service| &service.name)
+        .collect_vec();
     if !demands.is_empty() {
         sentences
             .push(format!("The figures of {} are mean shares of the demand.", listed(demands, 5)));
     }
     let averaged = shown
         .iter()
-        .filter(|own| own.is_averaged() && own.demand.is_none())
-        .map(|own| &own.name)
+        .filter(|service| service.is_averaged() && service.demand.is_none())
+        .map(|service| &service.name)
         .collect_vec();
     if !averaged.is_empty() {
         sentences

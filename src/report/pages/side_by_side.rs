@@ -21,9 +21,10 @@ fn label(design: usize) -> String {
 impl SideBySide {
     fn designs_table(&self) -> Table {
         let design = |(index, Labelled { name, report }): (usize, &Labelled)| {
-            let verdict = or_blank(report.services.iter().max_by_key(|own| own.verdict), |worst| {
-                verdict_word(worst).to_owned()
-            });
+            let verdict =
+                or_blank(report.services.iter().max_by_key(|service| service.verdict), |worst| {
+                    verdict_word(worst).to_owned()
+                });
             [
                 label(index),
                 verdict,
@@ -68,21 +69,21 @@ impl Page for SideBySide {
         let services = self.designs[0].report.services.len();
         let shown = tightest(&self.designs[0].report, extent.rows(USUAL_ROWS));
         let row = |(&service, (index, design)): (&usize, (usize, &Labelled))| {
-            let own = &design.report.services[service];
-            let mean_outage_s = own
+            let figures = &design.report.services[service];
+            let mean_outage_s = figures
                 .simulated
                 .as_ref()
-                .map_or(own.predicted.mean_outage_s, |simulated| simulated.mean_outage_s);
-            let name = if index == 0 { own.name.clone() } else { String::new() };
+                .map_or(figures.predicted.mean_outage_s, |simulated| simulated.mean_outage_s);
+            let name = if index == 0 { figures.name.clone() } else { String::new() };
             [
                 name,
                 label(index),
-                verdict_word(own).to_owned(),
-                predicted_cell(own),
-                simulated_cell(own),
-                if own.max_wait_s.is_none() { time(mean_outage_s) } else { String::new() },
+                verdict_word(figures).to_owned(),
+                predicted_cell(figures),
+                simulated_cell(figures),
+                if figures.max_wait_s.is_none() { time(mean_outage_s) } else { String::new() },
                 or_blank(
-                    own.simulated.as_ref().and_then(|simulated| simulated.wait.as_ref()),
+                    figures.simulated.as_ref().and_then(|simulated| simulated.wait.as_ref()),
                     |wait| time(wait.mean_s),
                 ),
             ]

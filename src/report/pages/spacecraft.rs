@@ -22,10 +22,10 @@ pub fn lifetime(decay_s: Option<f64>) -> String {
     decay_s.filter(|&decay_s| decay_s < LONGEST_SHOWN_S).map_or(">1000 yr".into(), rough_duration)
 }
 
-fn row(name: &str, own: &SpacecraftReport, left_out: Option<&str>) -> Vec<String> {
-    let has_drag = own.disposal_m_s.is_some();
-    let if_any = |figure: Option<f64>| or_blank(figure.filter(|&own| own > 0.0), significant);
-    let range = match [own.decay_active_sun_s, own.decay_quiet_sun_s].map(lifetime) {
+fn row(name: &str, spacecraft: &SpacecraftReport, left_out: Option<&str>) -> Vec<String> {
+    let has_drag = spacecraft.disposal_m_s.is_some();
+    let if_any = |figure: Option<f64>| or_blank(figure.filter(|&figure| figure > 0.0), significant);
+    let range = match [spacecraft.decay_active_sun_s, spacecraft.decay_quiet_sun_s].map(lifetime) {
         [active, quiet] if active == quiet => String::new(),
         [active, quiet] => format!("{active}–{quiet}"),
     };
@@ -37,15 +37,19 @@ fn row(name: &str, own: &SpacecraftReport, left_out: Option<&str>) -> Vec<String
     };
     vec![
         name.to_owned(),
-        if has_drag { lifetime(own.decay_s) } else { String::new() },
+        if has_drag { lifetime(spacecraft.decay_s) } else { String::new() },
         range,
-        or_blank(own.final_perigee_km.zip(own.final_apogee_km), sunk),
-        if_any(own.upkeep_m_s),
-        if_any(Some(own.raise_m_s)),
-        if_any(own.disposal_m_s),
-        or_blank(own.wet_mass_kg, |kg| trimmed(kg, 1)),
-        or_blank(own.cost, money),
-        if own.longest_eclipse_s > 0.0 { duration(own.longest_eclipse_s) } else { "none".into() },
+        or_blank(spacecraft.final_perigee_km.zip(spacecraft.final_apogee_km), sunk),
+        if_any(spacecraft.upkeep_m_s),
+        if_any(Some(spacecraft.raise_m_s)),
+        if_any(spacecraft.disposal_m_s),
+        or_blank(spacecraft.wet_mass_kg, |kg| trimmed(kg, 1)),
+        or_blank(spacecraft.cost, money),
+        if spacecraft.longest_eclipse_s > 0.0 {
+            duration(spacecraft.longest_eclipse_s)
+        } else {
+            "none".into()
+        },
         left_out.unwrap_or_default().to_owned(),
     ]
 }
@@ -98,13 +102,17 @@ pub fn of_candidates(candidates: &[CandidateReport], extent: Extent) -> Table {
 /// The table of the design's own satellites. A brief page has it only where
 /// the problem has keys for the spacecraft.
 pub fn of_mix(report: &Report, extent: Extent) -> Table {
-    let is_in_candidates = |name: &str, own: &SpacecraftReport| {
+    let is_in_candidates = |name: &str, spacecraft: &SpacecraftReport| {
         report.candidates.len() <= USUAL_ROWS
-            && report.candidates.iter().any(|each| each.orbit == name && each.spacecraft == *own)
+            && report
+                .candidates
+                .iter()
+                .any(|each| each.orbit == name && each.spacecraft == *spacecraft)
     };
-    let says_more = !report.mix.iter().all(|own| is_in_candidates(&own.orbit, &own.spacecraft));
+    let says_more =
+        !report.mix.iter().all(|entry| is_in_candidates(&entry.orbit, &entry.spacecraft));
     let is_shown = says_more && (extent.is_all() || !report.candidates.is_empty());
-    let used = report.mix.iter().filter(|_| is_shown);
-    let rows = used.map(|entry| row(&entry.orbit, &entry.spacecraft, None)).collect();
+    let used = if is_shown { &report.mix[..] } else { &[] };
+    let rows = used.iter().map(|entry| row(&entry.orbit, &entry.spacecraft, None)).collect();
     Table { caption: "The design's satellites".into(), ..table(rows, String::new()) }
 }

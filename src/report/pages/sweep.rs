@@ -24,11 +24,13 @@ impl Sweep {
         let optima =
             || self.points.iter().filter_map(|point| Some((point.value, point.optimum.as_ref()?)));
         let by_availability = objective == Goal::Margin
-            && optima().any(|(_, own)| own.satellites.is_some() && own.worst_margin.is_none());
-        let figure = |own: &Optimum| {
-            if by_availability { own.worst_availability } else { own.value(objective) }
+            && optima()
+                .any(|(_, optimum)| optimum.satellites.is_some() && optimum.worst_margin.is_none());
+        let figure = |optimum: &Optimum| {
+            if by_availability { optimum.worst_availability } else { optimum.value(objective) }
         };
-        let values = optima().filter_map(|(value, own)| Some((value, figure(own)?))).collect_vec();
+        let values =
+            optima().filter_map(|(value, optimum)| Some((value, figure(optimum)?))).collect_vec();
         let Some(((least_at, least), (most_at, most))) =
             values.iter().copied().minmax_by(|a, b| a.1.total_cmp(&b.1)).into_option()
         else {
@@ -57,7 +59,7 @@ impl Sweep {
             }
             _ => format!("{what} runs from {} to {}.", at(least, least_at), at(most, most_at)),
         };
-        let unproved = optima().filter(|(_, own)| own.status == Status::Feasible).count();
+        let unproved = optima().filter(|(_, optimum)| optimum.status == Status::Feasible).count();
         let proofs = match unproved {
             0 => format!("Each design is proved best {IN_SCOPE}."),
             _ => format!("Not proved best: {unproved} of {}.", counted(values.len(), "design")),
@@ -72,7 +74,7 @@ impl Sweep {
                 point.optimum.as_ref().is_some_and(|optimum| optimum.status == status)
             };
             let shown =
-                self.points.iter().filter(has_status).map(|own| self.varied.show(own.value));
+                self.points.iter().filter(has_status).map(|point| self.varied.show(point.value));
             Some(listed(shown, 6)).filter(|values| !values.is_empty())
         };
         let infeasible =

@@ -24,7 +24,9 @@ impl Crossings {
     #[inline(always)]
     pub fn between([from_km, to_km]: [f64; 2], length_s: f64, bend_km_s2: f64) -> Self {
         let bend_km = bend_km_s2 * length_s * length_s / 2.0;
-        let (a, b, too_short) = (from_km.abs(), to_km.abs(), length_s < SHORTEST_S);
+        let a = from_km.abs();
+        let b = to_km.abs();
+        let too_short = length_s < SHORTEST_S;
         if (from_km >= 0.0) != (to_km >= 0.0) {
             return if a + b > bend_km || too_short { Self::One } else { Self::Unsure };
         }

@@ -77,8 +77,8 @@ impl Culminations {
         passes: &mut Vec<Interval>,
     ) {
         self.guess_peaks(pass_margin.bounds, up);
-        let (tolerance_rad, s_per_rad) =
-            (ROOT_TOLERANCE_S * circle.phase_rad_s, 1.0 / circle.phase_rad_s);
+        let tolerance_rad = ROOT_TOLERANCE_S * circle.phase_rad_s;
+        let s_per_rad = 1.0 / circle.phase_rad_s;
         let count = self.guesses_rad.len();
         self.guesses_rad.resize(count.next_multiple_of(LANES), 0.0);
         self.refined.refine(pass_margin, &self.guesses_rad, tolerance_rad);
@@ -107,12 +107,15 @@ impl Culminations {
     /// site's vertical, as projected on the orbit's plane at a nearby anchor.
     #[inline(always)]
     fn guess_peaks(&mut self, bounds: MarginBounds, up: Vector) {
-        let (x, y, z) = (up[0] as f32, up[1] as f32, up[2] as f32);
+        let x = up[0] as f32;
+        let y = up[1] as f32;
+        let z = up[2] as f32;
         let least_squared = bounds.least_in_plane_squared as f32 - SINGLE_PRECISION;
         let most_tangent = bounds.most_tangent as f32 + SINGLE_PRECISION;
         self.guesses_rad.clear();
         for (index, [place, heading]) in self.anchors.iter().enumerate() {
-            let (mut angles_rad, mut near) = ([0.0; BLOCK], 0u32);
+            let mut angles_rad = [0.0; BLOCK];
+            let mut near = 0u32;
             for k in 0..BLOCK {
                 let along = place[0][k] * x + place[1][k] * y + place[2][k] * z;
                 let across = heading[0][k] * x + heading[1][k] * y + heading[2][k] * z;

@@ -90,8 +90,8 @@ fn edges_s(margin: &impl PathMargin, parts: &[Interval]) -> Vec<f64> {
     wanted.extend(
         parts.iter().enumerate().flat_map(|(at, part)| [(at, part.start_s), (at, part.end_s)]),
     );
-    let (mut probes, mut edges_s) =
-        (Vec::with_capacity(16 * parts.len()), Vec::with_capacity(4 * parts.len()));
+    let mut probes = Vec::with_capacity(16 * parts.len());
+    let mut edges_s = Vec::with_capacity(4 * parts.len());
     margin.add_probes(&wanted, &mut probes);
     edges_s.extend(probes.iter().filter(|end| end.margin >= 0.0).map(|end| end.time_s));
     let whole = |part: usize| OpenStretch { part, ends: [2 * part, 2 * part + 1], rates: None };
@@ -129,9 +129,11 @@ fn examine<M: PathMargin>(
     rates: &mut Option<Between>,
     round: usize,
 ) -> Examined {
-    let (crosses, length_s) = ((from.margin >= 0.0) != (to.margin >= 0.0), to.time_s - from.time_s);
-    let (before, after, middle_s) =
-        (from.margin.abs(), to.margin.abs(), from.time_s + length_s / 2.0);
+    let crosses = (from.margin >= 0.0) != (to.margin >= 0.0);
+    let length_s = to.time_s - from.time_s;
+    let before = from.margin.abs();
+    let after = to.margin.abs();
+    let middle_s = from.time_s + length_s / 2.0;
     if rates.is_none() && length_s >= SHORTEST_S {
         match margin.trend(from, to) {
             Trend::Steady(bounds) => *rates = Some(bounds),

@@ -348,8 +348,8 @@ mod tests {
                 let margin_rad = |time_s: f64| site.margin_rad(motion.position_km(&clock, time_s));
                 margin_rad(pass.start_s.midpoint(pass.end_s)) > 1e-3
             };
-            for [own, other] in [[&found[0], &found[1]], [&found[1], &found[0]]] {
-                for pass in own.iter().filter(is_clear) {
+            for [one, other] in [[&found[0], &found[1]], [&found[1], &found[0]]] {
+                for pass in one.iter().filter(is_clear) {
                     let apart_s = |to: &Interval| {
                         (pass.start_s - to.start_s).abs().max((pass.end_s - to.end_s).abs())
                     };

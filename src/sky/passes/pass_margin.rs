@@ -83,7 +83,8 @@ impl MarginBounds {
     /// `wobble`. Returns `None` if they are too weak to show that each pass has one peak.
     #[inline(always)]
     fn new(floor: f64, wobble: f64, ground_turns: f64, sin_tilt: f64) -> Option<Self> {
-        let (spin, drift) = (ground_turns.abs(), ground_turns.abs() * FRAC_PI_4);
+        let spin = ground_turns.abs();
+        let drift = ground_turns.abs() * FRAC_PI_4;
         // The margin's second derivative is at most −(margin + depth).
         let depth = floor - spin * (2.0 + spin) - wobble;
         let most_bend = (1.0 + spin).powi(2) + wobble;
@@ -115,11 +116,12 @@ impl PassMargin {
         /// While the lift is at most this share of the squared slant, the floor's higher
         /// derivatives are at most 40% above the bound on its first.
         const MOST_LIFT: f64 = 0.2;
-        let (at, per_km) = (&site.observer, 1.0 / circle.radius_km);
-        let (pivot_z, horizontal) =
-            (at.pivot_z_km * per_km, at.pivot_distance_km * site.mask.cos * per_km);
-        let (slant_squared, lift) =
-            (1.0 + pivot_z * pivot_z - horizontal * horizontal, 2.0 * pivot_z * circle.sin_tilt);
+        let at = &site.observer;
+        let per_km = 1.0 / circle.radius_km;
+        let pivot_z = at.pivot_z_km * per_km;
+        let horizontal = at.pivot_distance_km * site.mask.cos * per_km;
+        let slant_squared = 1.0 + pivot_z * pivot_z - horizontal * horizontal;
+        let lift = 2.0 * pivot_z * circle.sin_tilt;
         let (level, sin_mask) = match pivot_z {
             0.0 => (site.floor_km(circle.radius_km * circle.radius_km) * per_km, 0.0),
             _ => (horizontal * site.mask.cos + pivot_z * at.sin_lat, site.mask.sin),
@@ -175,7 +177,8 @@ impl PassMargin {
     #[cold]
     pub fn bracketed_pass(&self, guess_rad: f64, tolerance_rad: f64) -> Option<[f64; 2]> {
         let root = |of: &dyn Fn(f64) -> f64, [from, to]: [f64; 2]| {
-            let (from, to) = ((from, of(from)), (to, of(to)));
+            let from = (from, of(from));
+            let to = (to, of(to));
             (from.1 >= 0.0 && to.1 < 0.0).then(|| bracketed_root(&of, from, to, tolerance_rad))
         };
         let MarginBounds { slack_rad, reach_rad, .. } = self.bounds;

@@ -101,7 +101,8 @@ fn widened([least, most]: Between, by: f64) -> Between {
 /// The interval that holds every product of a number from each of two intervals.
 #[inline(always)]
 fn product(a: Between, b: Between) -> Between {
-    let (first, second) = (ordered(a[0] * b[0], a[0] * b[1]), ordered(a[1] * b[0], a[1] * b[1]));
+    let first = ordered(a[0] * b[0], a[0] * b[1]);
+    let second = ordered(a[1] * b[0], a[1] * b[1]);
     [ordered(first[0], second[0])[0], ordered(first[1], second[1])[1]]
 }
 
@@ -116,8 +117,8 @@ fn margin_rates_rad_s(
     horizon: &Horizon,
     envelope: &Envelope,
 ) -> Option<Between> {
-    let (off_chord_km, travel_km) =
-        (envelope.acceleration_km_s2 * length_s * length_s / 8.0, envelope.speed_km_s * length_s);
+    let off_chord_km = envelope.acceleration_km_s2 * length_s * length_s / 8.0;
+    let travel_km = envelope.speed_km_s * length_s;
     let swing_rad = signed_angle(to.azimuth_rad - from.azimuth_rad);
     // A lower bound on the cosine of half the swing in azimuth. Between the ends, a sinusoid in the
     // azimuth exceeds its values at them by at most the inverse of this.
@@ -126,7 +127,8 @@ fn margin_rates_rad_s(
     if least_flat_km <= off_chord_km {
         return None;
     }
-    let (bulge, per_flat_km) = (1.0 / sag, 1.0 / least_flat_km);
+    let bulge = 1.0 / sag;
+    let per_flat_km = 1.0 / least_flat_km;
     let most_range_km = ordered(from.range_km, to.range_km)[1] + off_chord_km;
     let least_range_km = ordered(least_flat_km, (from.range_km + to.range_km - travel_km) / 2.0)[1];
     let off_azimuth_rad = off_chord_km * per_flat_km;
@@ -135,8 +137,10 @@ fn margin_rates_rad_s(
     // duration, equals the cross product of the two ends. This bounds the real path's difference.
     let off_area_km2 = off_chord_km * (4.0 * most_range_km + travel_km);
     let ([east, north, up], [next_east, next_north, next_up]) = (from.line_km, to.line_km);
-    let (by_east, by_north) = (east * next_up - up * next_east, north * next_up - up * next_north);
-    let (per_km, next_per_km) = (1.0 / from.flat_km, 1.0 / to.flat_km);
+    let by_east = east * next_up - up * next_east;
+    let by_north = north * next_up - up * next_north;
+    let per_km = 1.0 / from.flat_km;
+    let next_per_km = 1.0 / to.flat_km;
 
     // `climb` and `swing` bound the rates of elevation and azimuth, each times the duration and the
     // squared range.

@@ -27,7 +27,8 @@ impl<P: Fn(PathInstant) -> Vector> PathMargin for SmoothMargin<'_, P> {
     #[inline(always)]
     fn add_probes(&self, wanted: &[PathInstant], probes: &mut Vec<Probe<f64>>) {
         for wanted in wanted.chunks(BATCH) {
-            let (mut positions_km, mut margins) = ([[1.0; 3]; BATCH], [0.0; BATCH]);
+            let mut positions_km = [[1.0; 3]; BATCH];
+            let mut margins = [0.0; BATCH];
             for (position_km, &instant) in positions_km.iter_mut().zip(wanted) {
                 *position_km = (self.position_km)(instant);
             }
@@ -45,7 +46,8 @@ impl<P: Fn(PathInstant) -> Vector> PathMargin for SmoothMargin<'_, P> {
 
     #[inline(always)]
     fn trend(&self, from: &Probe<f64>, to: &Probe<f64>) -> Trend {
-        let (envelope, length_s) = (self.envelope, to.time_s - from.time_s);
+        let envelope = self.envelope;
+        let length_s = to.time_s - from.time_s;
         let nearest_km = (from.detail + to.detail - envelope.speed_km_s * length_s) / 2.0;
         let bend_per_s2 = self.condition.bend_per_s2(PathBounds {
             speed_km_s: envelope.speed_km_s,
@@ -58,8 +60,8 @@ impl<P: Fn(PathInstant) -> Vector> PathMargin for SmoothMargin<'_, P> {
         match Crossings::between([from.margin, to.margin], length_s, bend_per_s2) {
             Crossings::None => Trend::KeepsSign,
             Crossings::One => {
-                let (mean, spread) =
-                    ((to.margin - from.margin).abs() / length_s, bend_per_s2 * length_s / 2.0);
+                let mean = (to.margin - from.margin).abs() / length_s;
+                let spread = bend_per_s2 * length_s / 2.0;
                 Trend::Steady([mean - spread, mean + spread])
             }
             Crossings::Unsure => Trend::Unknown,

@@ -201,7 +201,8 @@ impl<'a> Finder<'a> {
         let range_squared = dot(middle, middle)
             + site.observer.pivot_z_km * (site.observer.pivot_z_km - 2.0 * middle[2]);
         let c = dot(site.observer.up, middle) - site.floor_km(range_squared);
-        let (a, b) = (dot(site.observer.up, bend), dot(site.observer.up, slope));
+        let a = dot(site.observer.up, bend);
+        let b = dot(site.observer.up, slope);
         let root = (b * b - 4.0 * a * c).sqrt();
         middle_s - step_s * 2.0 * c / (b + root.copysign(to.margin_km - from.margin_km))
     }
@@ -211,13 +212,15 @@ impl<'a> Finder<'a> {
     #[inline(always)]
     fn crossing_s(&self, piece: &Piece, from: MaskSight, to: MaskSight, mut time_s: f64) -> f64 {
         let bend_km_s2 = self.bend_km_s2(from, to);
-        let (mut early_s, mut late_s) = (from.time_s, to.time_s);
+        let mut early_s = from.time_s;
+        let mut late_s = to.time_s;
         if !(early_s..=late_s).contains(&time_s) {
             time_s =
                 early_s + (late_s - early_s) * from.margin_km / (from.margin_km - to.margin_km);
         }
         for _ in 0..MOST_ROOT_STEPS {
-            let (position, velocity) = (piece.position_km(time_s), piece.velocity_km_s(time_s));
+            let position = piece.position_km(time_s);
+            let velocity = piece.velocity_km_s(time_s);
             let sight = self.sight(time_s, position);
             let range_km_s =
                 dot(minus(position, self.site.observer.position_km), velocity) / sight.range_km;

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::notes::why_unprovable;
 use crate::earth::Point;
+use crate::estimate::SunlitTimes;
 use crate::limits;
 use crate::optimize::{Conflict, Hopeless};
 use crate::problem::{Entry, Grouping, Problem, Schedule, Service};
@@ -59,7 +60,14 @@ pub fn hopeless_cause(
              or ask for less, such as 99.99%",
             advice_for_continuity(problem)
         ),
-        Hopeless::Sunlight { unlit_share } => format!(
+        Hopeless::Sunlight { unlit_share, times: SunlitTimes::UnderPlanes } => format!(
+            "{asks} cannot be met{at}: the planes at the local times offered pass too seldom \
+             while the Sun is within its limits. With any number of satellites, it is served for \
+             at most {} of the time. Offer more local times, ask for less, or loosen its limits \
+             on the Sun",
+            percent(1.0 - unlit_share)
+        ),
+        Hopeless::Sunlight { unlit_share, times: SunlitTimes::Any } => format!(
             "{asks} cannot be met: the Sun alone holds it to {}{at}, whatever the satellites. \
              Ask for less, lengthen its max_wait, or loosen its limits on the Sun",
             percent(1.0 - unlit_share)

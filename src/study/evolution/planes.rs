@@ -94,7 +94,8 @@ pub fn families<T>(planes: &[T], orbit: impl Fn(&T) -> Orbit) -> Vec<Vec<usize>>
     let mut families: Vec<Vec<usize>> = Vec::new();
     for (index, plane) in planes.iter().enumerate() {
         let is_similar = |&other: &usize| {
-            let (a, b) = (orbit(plane), orbit(&planes[other]));
+            let a = orbit(plane);
+            let b = orbit(&planes[other]);
             (a.inclination_rad - b.inclination_rad).abs() <= FAMILY_INCLINATION_DEG.to_radians()
                 && (a.semi_major_km / b.semi_major_km - 1.0).abs() < FAMILY_RADIUS_SHARE
         };

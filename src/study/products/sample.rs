@@ -77,10 +77,10 @@ impl Ephemeris {
     /// The position so many steps from the start, by the cubic through the four nearest.
     pub fn between(&self, steps: f64) -> Vector {
         let first = (steps as usize).saturating_sub(1).min(self.positions_km.len() - 4);
-        let weight = |own: usize| {
+        let weight = |sample: usize| {
             (0..4)
-                .filter(|&k| k != own)
-                .map(|k| (steps - (first + k) as f64) / (own as f64 - k as f64))
+                .filter(|&k| k != sample)
+                .map(|k| (steps - (first + k) as f64) / (sample as f64 - k as f64))
                 .product::<f64>()
         };
         std::array::from_fn(|axis| {
@@ -285,7 +285,7 @@ impl<'p> SampleDeployment<'p> {
         }
         let mut passes: Vec<_> = found
             .into_iter()
-            .flat_map(|(key, own)| own.into_iter().map(move |during| (during, key)))
+            .flat_map(|(key, intervals)| intervals.into_iter().map(move |during| (during, key)))
             .collect();
         passes.sort_by(|a, b| a.0.start_s.total_cmp(&b.0.start_s).then(a.1.cmp(&b.1)));
         Ok(self.described(passes, progress))
@@ -302,9 +302,10 @@ impl<'p> SampleDeployment<'p> {
         let links: Vec<_> = self.targets.iter().map(link).collect();
         let pass = |(during, (service, satellite)): (Interval, (usize, u32))| {
             let at_km = |time_s| self.motions[satellite as usize].position_km(&clock, time_s);
-            let link = links[service].as_ref().filter(|_| !progress.cutoff.has_come());
+            let link = if progress.cutoff.has_come() { None } else { links[service].as_ref() };
             let (max_elevation_deg, bytes) =
-                link.map(|own| link_figures(own, at_km, during)).unzip();
+                link.map(|link| link_figures(link, at_km, during)).unzip();
+            let has_volume = self.problem.services[service].has_pass_volume();
             Pass {
                 service: self.problem.services[service].name.clone(),
                 satellite: self.names[satellite as usize].clone(),
@@ -313,9 +314,7 @@ impl<'p> SampleDeployment<'p> {
                 start_s: to_millisecond(during.start_s),
                 end_s: to_millisecond(during.end_s),
                 max_elevation_deg,
-                bytes: bytes
-                    .filter(|_| self.problem.services[service].has_pass_volume())
-                    .map(f64::round),
+                bytes: if has_volume { bytes.map(f64::round) } else { None },
             }
         };
         passes.into_iter().map(pass).collect()

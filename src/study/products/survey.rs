@@ -164,8 +164,8 @@ pub fn survey(
     let by_node = places.iter().map(|place| place.0).zip(&figures).into_group_map();
     let of_cell = |node: usize| {
         by_node.get(&node).map_or((f64::NAN, f64::NAN), |figures| {
-            let worst = figures.iter().map(|own| own.0).fold(0.0, f64::max);
-            (worst, figures.iter().map(|own| own.1).sum::<f64>() / figures.len() as f64)
+            let worst = figures.iter().map(|(worst, _)| *worst).fold(0.0, f64::max);
+            (worst, figures.iter().map(|(_, mean)| mean).sum::<f64>() / figures.len() as f64)
         })
     };
     let (values, typical) = (0..field.rows * field.columns).map(of_cell).unzip();

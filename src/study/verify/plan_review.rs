@@ -308,8 +308,10 @@ impl PlanReview<'_> {
     ) -> Result<Option<()>, InputError> {
         let problem = self.estimator.problem;
         let steps = self.schedule.steps();
-        let (mut reported, mut is_cut_short) = (vec![None; problem.services.len()], false);
-        let (mut failed, mut is_random) = (vec![BTreeSet::new(); problem.services.len()], false);
+        let mut reported = vec![None; problem.services.len()];
+        let mut is_cut_short = false;
+        let mut failed = vec![BTreeSet::new(); problem.services.len()];
+        let mut is_random = false;
         let missions = self.fly(assessments, progress, |step, simulation| {
             is_random |= simulation.is_random;
             for index in self.due_in(step).into_iter().positions(|is_due| is_due) {

@@ -330,7 +330,8 @@ impl Estimator<'_> {
     ) -> Prover<'a> {
         let window_s = self.problem.simulation.duration_s;
         let is_cycle_enough = Shortcut::FlyOneCycle.suits(&self.problem.services[service]);
-        let cycle_s = shared_repeat(flown).and_then(Orbit::cycle_s).filter(|_| is_cycle_enough);
+        let cycle_s =
+            if is_cycle_enough { shared_repeat(flown).and_then(Orbit::cycle_s) } else { None };
         Prover {
             estimator: self,
             service,

@@ -131,7 +131,7 @@ impl<'a> Evaluator<'a> {
         let known = known.filter(|known| known.shortfalls.len() == self.watched.len());
         let same_until = known.map_or(0, |known| self.first_difference(&known.shells, &shells));
         for (index, need) in self.watched.iter().enumerate() {
-            let same = known.filter(|_| model.checks[need.check].step < same_until);
+            let same = if model.checks[need.check].step < same_until { known } else { None };
             shortfalls.push(same.map_or_else(
                 || self.context.shortfall(&groups, self.requirements, *need),
                 |known| known.shortfalls[index],

@@ -58,7 +58,8 @@ impl Walk {
     ) -> Vec<TrackSlot> {
         let family = context.family;
         let known = self.slots.iter().copied().chain(taken).collect_vec();
-        let mut slots = Vec::from_iter(taken.filter(|_| !context.dop.rows.is_empty()));
+        let mut slots =
+            if context.dop.rows.is_empty() { Vec::new() } else { Vec::from_iter(taken) };
         let aim = miss.and_then(|(place, time_s)| {
             Some((place, *self.states[place].gaps.iter().find(|gap| gap.end_s >= time_s)?))
         });

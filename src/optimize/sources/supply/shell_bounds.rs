@@ -227,7 +227,8 @@ impl ShellBound<'_> {
         };
         let fills_planes =
             loads.iter().all(|load| load.satellites >= self.shell.formation.per_plane);
-        match (self.reference, planes.filter(|_| fills_planes)) {
+        let planes = if fills_planes { planes } else { None };
+        match (self.reference, planes) {
             (Reference::Even { fill: 0.0 }, _) => by_slots.min(at_most_full),
             (Reference::Even { .. }, Some((_, of_kind))) if waiting == loads.len() => {
                 by_slots.min(-fill * of_kind.missed)

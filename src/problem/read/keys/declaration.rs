@@ -89,7 +89,8 @@ macro_rules! table {
             $(=> $($how:ident $method:ident($type:ty)),+)?;
         )*
     ) => {
-        pub const $table: &[Key] = &[$($make($key, $kind, $meaning)$(.$rule($($argument)?))*),*];
+        pub const $table: &[super::declaration::Key] =
+            &[$($make($key, $kind, $meaning)$(.$rule($($argument)?))*),*];
 
         impl $spec {$($($(
             #[doc = concat!(table!(@verb $how), " `", $key, "`. ", $meaning)]

@@ -119,7 +119,7 @@ impl Reader<'_> {
             || demand_bps.and(region.as_ref()).is_some();
         // At the worst point, `max_revisit` is a wait that must always hold. Across the mean, it is
         // one of the length limits.
-        let revisit_s = table.given("max_revisit")?.filter(|_| !is_across_mean);
+        let revisit_s = if is_across_mean { None } else { table.given("max_revisit")? };
         let length_limits = length_limits(table, is_across_mean)?;
         Ok(Service {
             name: table.optional("name", Node::name)?.unwrap_or_default(),

@@ -88,7 +88,8 @@ impl<'a> SetIdentity<'a> {
     /// Keplerian motion to first order in the differences: `Δω + ΔM + ΔΩ cos i − n Δt` along the
     /// track, `ΔΩ sin i` and `Δi` across it, and the drift `360° Δn / n` in one revolution.
     fn is_same_satellite_as(&self, later: &Self) -> bool {
-        let (a, b) = (self.elements, later.elements);
+        let a = self.elements;
+        let b = later.elements;
         let days = seconds_between(a.datetime, b.datetime) / DAY_S;
         let has_same_designator =
             self.designator.as_ref().zip(later.designator.as_ref()).map(|(a, b)| a == b);

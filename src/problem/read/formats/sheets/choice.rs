@@ -225,10 +225,10 @@ impl ColumnChoice<'_> {
         let name = self.source.name();
         let mut others = Vec::new();
         for (index, title) in self.skipped(chosen) {
-            match self.doubt(title, chosen).filter(|_| cells(index, rows).any(has_digit)) {
-                Some(doubt) => notes
+            match self.doubt(title, chosen) {
+                Some(doubt) if cells(index, rows).any(has_digit) => notes
                     .push(format!("{name}: warning: the column `{title}` was skipped, {doubt}")),
-                None => others.push(title),
+                _ => others.push(title),
             }
         }
         if !others.is_empty() {

@@ -35,7 +35,7 @@ pub fn scales_by_a_hundred(format: &str) -> bool {
 pub fn label(number: f64, format: &str) -> Option<String> {
     let mut sections = format.split(';');
     let first = sections.next()?;
-    let for_negative = sections.next().filter(|_| number < 0.0);
+    let for_negative = if number < 0.0 { sections.next() } else { None };
     let (codes, text) = codes_and_text(for_negative.unwrap_or(first));
     let word = text.trim_matches(|character: char| !character.is_alphabetic() || character == 'º');
     if HEMISPHERES.contains(&word) {
