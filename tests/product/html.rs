@@ -252,7 +252,7 @@ fn the_globe_is_to_scale_moves_turns_and_stands_still_to_print() {
     let page = load(&Case::new(problem), "evaluate", &["The constellation", "ground tracks"]);
     let [start, later, turned] = ["start", "later", "turned"].map(|state| &page["globe"][state]);
     let from_centre =
-        |state: &Value, kind: &str| (number(&state[kind][0][0]) - 430.0) / number(&state["earth"]);
+        |state: &Value, kind: &str| (number(&state[kind][0][0]) - 250.0) / number(&state["earth"]);
     for state in [start, later] {
         assert_near(&from_centre(state, "satellites").into(), 42_164.0 / 6371.0 * 0.5, 0.01);
         assert_near(&from_centre(state, "stations").into(), 0.0, 0.01);

@@ -33,8 +33,9 @@ fn a_ring_takes_as_many_as_its_footprints_go_into_a_turn_and_the_bound_shows_it(
 }
 
 /// Going south at 54°S, a plane with a descending node at 10:30 is overhead at 9:47, and in reach
-/// until 10:09. The Sun is then below 10° wherever its declination is above 21.6°, which is so for
-/// 45 days of the year. A plane at noon is in reach at 11:39, when the Sun is always above 12°.
+/// until 10:10. With sin 10° = sin φ sin δ + cos φ cos δ cos H, the Sun is then below 10° while
+/// its declination δ is above 22.4°, which is for 35 days of the year. A plane at noon is in reach
+/// at 11:40, when the Sun is always above 12°.
 #[test]
 fn a_local_time_that_is_too_dark_in_winter_is_named_as_the_cause() {
     let at = |times: &str, needs: &str| {
@@ -47,7 +48,7 @@ fn a_local_time_that_is_too_dark_in_winter_is_named_as_the_cause() {
     let most = run.stderr.split("at most ").nth(1).and_then(|rest| rest.split('%').next());
     let most: f64 = most.unwrap().parse().unwrap();
     // A wait of two days saves one of the dark days.
-    assert!((most - 100.0 * (1.0 - 44.0 / 365.0)).abs() < 2.0, "{most}");
+    assert!((most - 100.0 * (1.0 - 34.0 / 365.0)).abs() < 1.0, "{most}");
     for (times, needs) in [
         ("'10:30'", "max_wait = '2 d'\navailability = 0.85"),
         ("['10:30', '12:00']", "max_revisit = '2 d'"),
