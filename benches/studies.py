@@ -60,12 +60,27 @@ min_sun_elevation = 10
 max_wait = '1 d'
 availability = 0.95
 """
+MAPPING = """min_elevation = 0
+[[orbit]]
+name = 'o'
+altitude = { from = '480 km', to = '800 km' }
+repeat = { max_days = 10 }
+inclination = 'sso'
+ltdn = '10:30'
+phasing = 'optimized'
+[[service]]
+region = { lat = [-35, -22], lon = [16, 33] }
+swath = '120 km'
+min_sun_elevation = 15
+max_revisit = '5 d'
+"""
 STUDIES = [
     ("Messages from Africa within 3 h, in 8 planes", MESSAGING),
     ("Three paths at 20°–50°, and one worldwide", BROADBAND),
     ("PDOP of 4 up to 60°, from 1,400 km", NAVIGATION),
     ("Iberia, every 45 min on average", FIRES),
     ("New Zealand by day, daily, on any repeat", IMAGING),
+    ("South Africa every 5 days, with a 120 km swath", MAPPING),
 ]
 
 

@@ -6,6 +6,10 @@ use crate::earth::{SPIN_RAD_S, days_since_j2000, sidereal_angle_after_days_rad};
 use crate::numeric::{Vector, minus, trig};
 use crate::time::DAY_S;
 
+/// The Sun's direction at one mean local time changes no faster than this. Its declination changes
+/// by up to 0.40° a day, and the equation of time by up to 0.13°.
+pub const SEASON_RAD_S: f64 = 0.43 * std::f64::consts::PI / 180.0 / DAY_S;
+
 /// The Sun's direction from the Earth's centre through one day, in the frame that turns with the
 /// Earth.
 pub struct Sun {
@@ -33,11 +37,20 @@ impl Sun {
     /// The Sun's Earth-fixed direction when the fraction `part` of the day has passed.
     pub fn direction(&self, part: f64) -> Vector {
         let [first, slope, bend] = self.terms;
-        let [x, y, z]: Vector =
+        let inertial =
             std::array::from_fn(|axis| first[axis] + part * (slope[axis] + part * bend[axis]));
-        let (sin, cos) = trig::sin_cos(self.first_sidereal_rad + SPIN_RAD_S * DAY_S * part);
-        [x * cos + y * sin, y * cos - x * sin, z]
+        earth_fixed(inertial, self.first_sidereal_rad + SPIN_RAD_S * DAY_S * part)
     }
+}
+
+/// The Sun's Earth-fixed direction at `days` after J2000.
+pub fn direction(days: f64) -> Vector {
+    earth_fixed(inertial_direction(days), sidereal_angle_after_days_rad(days))
+}
+
+fn earth_fixed([x, y, z]: Vector, sidereal_rad: f64) -> Vector {
+    let (sin, cos) = trig::sin_cos(sidereal_rad);
+    [x * cos + y * sin, y * cos - x * sin, z]
 }
 
 /// The unit vector towards the Sun at `days` after J2000, in the inertial frame of the equator and

@@ -13,7 +13,8 @@ use super::aspect::Aspect;
 use super::copies::GroupCopies;
 use super::count::Count;
 use super::estimator::{Estimator, FlownKey, key};
-use super::groups::fixed::{self, FlightTarget, Measured};
+use super::groups::fixed::{self, Measured};
+use super::groups::flight::{Flight, FlightTarget, flight_work};
 use super::groups::random_planes::{random_planes, random_planes_by_moment};
 use super::groups::reliability::Reliability;
 use super::moments::{ByMoment, Moments};
@@ -153,31 +154,36 @@ impl Estimator<'_> {
         } else {
             self.flown_motions(groups, at_s, false)
         };
-        self.meter
-            .spend(targets * fixed::flight_work(&satellites, self.problem.flown_duration_s()));
+        self.meter.spend(targets * flight_work(&satellites, self.problem.flown_duration_s()));
         satellites
+    }
+
+    /// Returns a flight over the simulation's window, in which no satellite fails.
+    pub(super) fn flight<'a>(&'a self, satellites: &'a [Motion]) -> Flight<'a> {
+        let simulation = &self.problem.simulation;
+        Flight {
+            satellites,
+            reliability: None,
+            clock: Clock::new(simulation.start),
+            duration_s: simulation.duration_s,
+            meter: &self.meter,
+        }
     }
 
     /// Flies the satellites past some targets, and caches and returns the count of each.
     fn fly(&self, targets: &[Target], groups: &[GroupCopies], at_s: f64) -> Vec<Arc<Measured>> {
-        let simulation = &self.problem.simulation;
         let satellites = self.motions_for_flight(targets.len(), groups, at_s);
         if self.meter.has_given_up() {
-            let nothing = Arc::new(Measured { plain: Count::exactly(0), waited: None });
+            let nothing = Arc::new(Measured { plain: Count::exactly(0), ..Measured::default() });
             return vec![nothing; targets.len()];
         }
         let flight_targets = targets
             .iter()
             .map(|&target| FlightTarget::of(self.problem, target.service, self.view(target)))
             .collect_vec();
-        let measured = fixed::measure(
-            &satellites,
-            self.reliability(groups, at_s).as_ref(),
-            Clock::new(simulation.start),
-            simulation.duration_s,
-            &flight_targets,
-            &self.meter,
-        );
+        let reliability = self.reliability(groups, at_s);
+        let flight = Flight { reliability: reliability.as_ref(), ..self.flight(&satellites) };
+        let measured = flight.measure(&flight_targets);
         let flown = self.flown_key(groups, at_s);
         let keep = |(&target, measured): (&Target, Measured)| {
             let measured = Arc::new(measured);
@@ -205,7 +211,6 @@ impl Estimator<'_> {
         if !self.has_flown(groups) {
             return None;
         }
-        let simulation = &self.problem.simulation;
         let mut points = region.spread_from(region.middle(), TRIED);
         let satellites = self.motions_for_flight(2 * TRIED, groups, at_s);
         let mut exceeded_s = 0.0;
@@ -220,14 +225,8 @@ impl Estimator<'_> {
                     self.view(Target { service, point: Some(point) }),
                 )
             };
-            let measured = fixed::measure(
-                &satellites,
-                None,
-                Clock::new(simulation.start),
-                simulation.duration_s,
-                &points.iter().map(flight_target).collect_vec(),
-                &self.meter,
-            );
+            let measured =
+                self.flight(&satellites).measure(&points.iter().map(flight_target).collect_vec());
             let waiting = points
                 .iter()
                 .zip(measured)

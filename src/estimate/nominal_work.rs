@@ -10,6 +10,7 @@ use super::estimator::Estimator;
 use super::service::{flights, snapshots};
 use crate::design::GroupOption;
 use crate::problem::{Statistic, Target};
+use crate::sky;
 use crate::time::DAY_S;
 
 /// One integral for p takes this long for each site.
@@ -55,7 +56,10 @@ impl Estimator<'_> {
         let sites =
             (spec.places() + spec.gateways.len().min(8) + spec.deliver_to.len().min(1)) as f64;
         if let Some(slots) = option.chosen_slots() {
-            return sites * slots.len() as f64 * FLOWN_DAY_US * problem.flown_duration_s() / DAY_S;
+            let window_s = problem.flown_duration_s();
+            let cycle_s = problem.candidates[option.candidate].orbit.cycle_s().unwrap_or(window_s);
+            return sites * slots.len() as f64 * FLOWN_DAY_US * sky::as_flown_s(cycle_s, window_s)
+                / DAY_S;
         }
         let has_skyline =
             spec.stations.iter().any(|&station| !problem.stations[station].site.has_closed_form());

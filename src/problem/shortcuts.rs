@@ -39,7 +39,8 @@ pub enum Shortcut {
     ProveByPoses,
     /// Let one cycle of a repeating track stand for the whole window.
     FlyOneCycle,
-    /// Find the passes of a satellite on a repeating track over one cycle, and repeat them.
+    /// Find the passes of a satellite on a repeating track over one cycle, and repeat them. Where
+    /// the Sun is shown to allow the same passes in every cycle, count only one.
     RepeatPasses,
     /// On a circular orbit, let a mask stand for a radio's limit where that leaves a plain cap.
     RadioAsMask,

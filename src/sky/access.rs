@@ -11,8 +11,8 @@ use super::fleet_memory::{FleetMemory, MemoryEntry};
 use super::intervals::Interval;
 use super::pass_rules::PassFilter;
 use super::passes::PassFinder;
-use super::repeating::{self, CyclePasses};
-use super::sunlight::{SiteSunlight, SunDays};
+use super::repeating::{Cycles, Periodic, cycle_worth_repeating_s};
+use super::sunlight::{SiteSunlight, SunDays, is_always_lit};
 use super::track::{Envelope, STENCIL};
 use crate::orbit::{Clock, Motion};
 use crate::view::{Ends, Site, View};
@@ -34,8 +34,19 @@ pub struct AccessCalculator {
     sites: Vec<Site>,
     /// The ends of each view, as indices into `sites`.
     views: Vec<Ends<usize>>,
+    /// For each view, the sites that have limits on the Sun. Those limits are applied last, since
+    /// they are slow to judge and the other conditions leave few passes.
+    sun_sites: Vec<Vec<usize>>,
     filter: PassFilter,
     memory: Option<FleetMemory>,
+}
+
+/// The buffers that are kept from one satellite to the next.
+#[derive(Default)]
+struct Workspace {
+    finder: PassFinder,
+    /// The satellite's passes over each site.
+    passes: Vec<Vec<Interval>>,
 }
 
 impl AccessCalculator {
@@ -54,8 +65,11 @@ impl AccessCalculator {
             filter.add(view, &mut index);
             ends
         };
-        let views = views.into_iter().map(indexed).collect();
-        Self { views, sites, filter, memory: None }
+        let views: Vec<Ends<usize>> = views.into_iter().map(indexed).collect();
+        let has_sun = |&site: &usize| sites[site].sun_elevations_deg.is_some();
+        let with_sun = |view: &Ends<usize>| view.all().iter().copied().filter(has_sun).collect();
+        let sun_sites = views.iter().map(with_sun).collect();
+        Self { views, sites, sun_sites, filter, memory: None }
     }
 
     /// Turns on the cache of real satellites' access intervals. It pays when many trials are flown,
@@ -81,47 +95,57 @@ impl AccessCalculator {
         clock: &Clock,
         span: Interval,
     ) -> Vec<Vec<AccessInterval>> {
-        self.accesses_from(satellites, &[], clock, span)
+        self.accesses_from(satellites, &Cycles::default(), clock, span)
     }
 
-    /// For each satellite, its passes over one cycle, if its track repeats often enough in a window
-    /// for that to save work. The list is empty if those passes would take too much memory.
-    pub fn cycles(
-        &self,
-        satellites: &[Motion],
-        clock: &Clock,
-        window_s: f64,
-    ) -> Vec<Option<CyclePasses>> {
-        let cycle_s = |motion: &Motion| {
-            repeating::cycle_s(motion, window_s).filter(|cycle_s| 2.0 * cycle_s <= window_s)
+    /// The passes in one cycle of the satellites whose tracks repeat often enough in a window for
+    /// that to save work. It is `None` if they would take too much memory.
+    pub fn cycles(&self, satellites: &[Motion], clock: &Clock, window_s: f64) -> Option<Cycles> {
+        let cycle_steps = |motion: &Motion| {
+            Some(steps(std::slice::from_ref(motion), cycle_worth_repeating_s(motion, window_s)?))
         };
-        let cycle_steps =
-            |motion: &Motion| Some(steps(std::slice::from_ref(motion), cycle_s(motion)?));
         let all_steps: f64 = satellites.iter().filter_map(cycle_steps).sum();
-        if all_steps == 0.0 || all_steps * self.sites.len() as f64 > STEPS_IN_MEMORY {
-            return Vec::new();
+        if all_steps == 0.0 {
+            return Some(Cycles::default());
         }
-        let passes =
-            |motion: &Motion| Some(CyclePasses::new(motion, cycle_s(motion)?, &self.sites, clock));
-        satellites.par_iter().map(passes).collect()
+        let passes_in = |motion: &Motion, cycle: Interval| {
+            let mut by_view = Vec::with_capacity(self.views.len());
+            let keep = |_, usable: &[Interval]| by_view.push(usable.to_vec());
+            self.fly(&mut Workspace::default(), motion, clock, cycle, keep);
+            by_view
+        };
+        (all_steps * self.views.len() as f64 <= STEPS_IN_MEMORY)
+            .then(|| Cycles::new(satellites, window_s, passes_in))
+    }
+
+    /// The passes that are the same in every period of a window, if the tracks have a common cycle.
+    pub fn periodic(&self, cycles: &Cycles, clock: &Clock, window_s: f64) -> Option<Periodic> {
+        let window = Interval::new(0.0, window_s);
+        cycles.periodic(window_s, |view, pass, cycle_s| {
+            let mut is_lit = Some(true);
+            for &site in &self.sun_sites[view] {
+                match is_always_lit(&self.sites[site], pass, cycle_s, clock, window) {
+                    Some(true) => {}
+                    Some(false) => return Some(false),
+                    None => is_lit = None,
+                }
+            }
+            is_lit
+        })
     }
 
     /// The same as [`Self::accesses`], but the satellites that have [`Self::cycles`] are not flown.
     pub fn accesses_from(
         &self,
         satellites: &[Motion],
-        cycles: &[Option<CyclePasses>],
+        cycles: &Cycles,
         clock: &Clock,
         span: Interval,
     ) -> Vec<Vec<AccessInterval>> {
         let mut accesses = vec![Vec::new(); self.views.len()];
-        let mut finder = PassFinder::default();
-        let mut passes = vec![Vec::new(); self.sites.len()];
-        let with_sun =
-            self.sites.iter().enumerate().filter(|(_, site)| site.sun_elevations_deg.is_some());
+        let mut workspace = Workspace::default();
         let days = LazyCell::new(|| SunDays::over(clock, span));
-        let mut daylights: Vec<_> =
-            with_sun.map(|(index, site)| (index, SiteSunlight::new(site, &days))).collect();
+        let mut sunlights: Vec<Option<SiteSunlight>> = self.sites.iter().map(|_| None).collect();
         for (satellite, motion) in (0..).zip(satellites) {
             let aloft = Interval::new(span.start_s, span.end_s.min(motion.end_s()));
             if aloft.length_s() == 0.0 {
@@ -134,36 +158,64 @@ impl AccessCalculator {
                 });
                 continue;
             }
-            let around = self.filter.around(aloft).within(Interval::new(f64::MIN, motion.end_s()));
-            if let Some(Some(cycle)) = cycles.get(satellite as usize) {
-                (0..)
-                    .zip(&mut passes)
-                    .for_each(|(site, passes)| *passes = cycle.over(site, around));
-            } else {
-                let mut followed = finder.follow(motion, clock, around);
-                self.sites
-                    .iter()
-                    .zip(&mut passes)
-                    .for_each(|(site, passes)| followed.find(site, passes));
-            }
-            for (site, sunlight) in &mut daylights {
-                sunlight.trim(&mut passes[*site]);
-            }
             let mut found = Vec::new();
-            let trimmed = self.filter.for_satellite(&passes, aloft);
-            for ((index, view), accesses) in (0..).zip(&self.views).zip(&mut accesses) {
-                let usable = view.combine(|_, &site| Cow::Borrowed(&passes[site][..]));
-                let usable = trimmed(index as usize, usable);
-                accesses.extend(usable.iter().map(|&during| AccessInterval { during, satellite }));
-                if memory.is_some() {
-                    found.extend(usable.iter().map(|&during| (index, during)));
+            let mut add = |view: usize, usable: &[Interval]| {
+                let mut lit = Cow::Borrowed(usable);
+                if !cycles.are_sunlit {
+                    for &site in &self.sun_sites[view] {
+                        let new = || SiteSunlight::new(&self.sites[site], &days);
+                        lit = sunlights[site].get_or_insert_with(new).trimmed(&lit).into();
+                    }
                 }
+                accesses[view]
+                    .extend(lit.iter().map(|&during| AccessInterval { during, satellite }));
+                if memory.is_some() {
+                    found.extend(lit.iter().map(|&during| (view as u32, during)));
+                }
+            };
+            match cycles.of(satellite as usize) {
+                Some(cycle) => {
+                    (0..self.views.len()).for_each(|view| add(view, &cycle.over(view, aloft)))
+                }
+                None => self.fly(&mut workspace, motion, clock, aloft, add),
             }
             if let Some(memory) = memory {
                 memory.keep(&found);
             }
         }
         accesses
+    }
+
+    /// Flies one satellite through a span. For each view in turn, it passes the view's index to
+    /// `take`, with the intervals in which the satellite is usable but for the Sun.
+    fn fly(
+        &self,
+        Workspace { finder, passes }: &mut Workspace,
+        motion: &Motion,
+        clock: &Clock,
+        span: Interval,
+        mut take: impl FnMut(usize, &[Interval]),
+    ) {
+        let around = self.filter.around(span).within(Interval::new(f64::MIN, motion.end_s()));
+        let mut followed = finder.follow(motion, clock, around);
+        passes.resize_with(self.sites.len(), Vec::new);
+        self.sites.iter().zip(&mut *passes).for_each(|(site, passes)| followed.find(site, passes));
+        let trimmed = self.filter.for_satellite(passes, span);
+        for (index, view) in self.views.iter().enumerate() {
+            take(index, &trimmed(index, view.combine(|_, &site| Cow::Borrowed(&passes[site][..]))));
+        }
+    }
+
+    /// The spans for [`Self::accesses_from`]. If no satellite is flown, only their passes limit the
+    /// length of a span.
+    pub fn spans_from(&self, satellites: &[Motion], cycles: &Cycles, duration_s: f64) -> Spans {
+        const PASSES_IN_SPAN: f64 = 1e5;
+        // This many give each of a few cores some work.
+        const FEWEST_SPANS: usize = 4;
+        let spans = self.spans(satellites, duration_s);
+        let Some(passes_per_s) = cycles.passes_per_s() else { return spans };
+        let wanted = (passes_per_s * duration_s / PASSES_IN_SPAN).ceil() as usize;
+        Spans { count: wanted.max(FEWEST_SPANS).min(spans.count), ..spans }
     }
 
     /// Cuts a window into spans whose access intervals fit in a few megabytes. The result does not
@@ -276,8 +328,8 @@ mod tests {
             let sunlit = crate::sky::sunlit([&limited], &clock, span);
             let views = [plain, limited].map(|site| View::new(vec![site], []));
             let calculator = AccessCalculator::new(&views);
-            let cycles = calculator.cycles(&satellites, &clock, span.end_s);
-            assert!(cycles[0].is_some() && cycles[1].is_none());
+            let cycles = calculator.cycles(&satellites, &clock, span.end_s).unwrap();
+            assert!(cycles.of(0).is_some() && cycles.of(1).is_none());
             let flown = calculator.accesses(&satellites, &clock, span);
             let expected = intersection(&of_satellite(&flown[0], 0), &sunlit);
             let found = calculator.accesses_from(&satellites, &cycles, &clock, span);

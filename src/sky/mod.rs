@@ -20,6 +20,6 @@ pub use intervals::{
     Interval, Level, append, intersection, levels, repeated, total_s, union, without,
 };
 pub use passes::where_form_holds;
-pub use repeating::CyclePasses;
+pub use repeating::{Cycles, as_flown_s, cycle_s, cycle_worth_repeating_s};
 pub use sunlight::sunlit;
 pub use track::{Envelope, Track};

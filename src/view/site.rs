@@ -28,7 +28,7 @@ pub struct Site {
     /// The conditions that have no closed form, such as a skyline.
     pub further: Vec<Arc<dyn Condition>>,
     /// The least and greatest elevation of the Sun at which the site is served. They depend on the
-    /// time, so the margins leave them out.
+    /// time, so the margins leave them out. Only a place has them, and never a gateway.
     pub sun_elevations_deg: Option<[f64; 2]>,
     /// A radar, for which only the looks of a pass count. Those depend on the satellite's velocity,
     /// so the margins leave them out.

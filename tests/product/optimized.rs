@@ -58,6 +58,76 @@ fn a_local_time_that_is_too_dark_in_winter_is_named_as_the_cause() {
     }
 }
 
+/// A box of land, with these keys of an optimised sun-synchronous orbit and of a service.
+fn country(region: &str, orbit_keys: &str, service_keys: &str) -> Case {
+    Case::new(format!(
+        "min_elevation = 0\n[[orbit]]\nname = 'o'\ninclination = 'sso'\nphasing = 'optimized'\n{orbit_keys}\n\
+         [[service]]\nregion = {region}\n{service_keys}\n"
+    ))
+}
+
+/// The 73 tracks of a cycle are 508 km apart at 22°S, so it takes five swaths of 120 km to close
+/// the space between them.
+#[test]
+fn narrow_swaths_are_interleaved_and_proved_over_a_country() {
+    let report = country(
+        "{ lat = [-35, -22], lon = [16, 33] }",
+        "repeat = '73/5'\nltdn = '10:30'",
+        "swath = '120 km'\nmin_sun_elevation = 15\nmax_revisit = '5 d'",
+    )
+    .json("optimize --gap 45%");
+    assert!(report["satellites"] == 5 && report["services"][0]["verdict"] == "met", "{report}");
+    assert_eq!(predicted(&report, 0), 1.0);
+}
+
+/// A place that has one look in each daily cycle waits no longer than a day, though the limit
+/// leaves no time to spare.
+#[test]
+fn a_radars_revisit_may_be_as_long_as_its_cycle() {
+    let case = country(
+        "{ lat = [20, 22], lon = [100, 130] }",
+        "repeat = '15/1'\nltan = '18:00'",
+        "incidence = [20, 55]\nmax_revisit = '1 d'",
+    );
+    let report = case.json(&format!("optimize {QUICK}"));
+    // Each satellite has four strips of 500 km in the 2,500 km between its tracks.
+    assert!(report["satellites"] == 2 && report["services"][0]["verdict"] == "met", "{report}");
+    assert_near(&report["services"][0]["simulated"]["wait"]["longest_s"], 86_400.0, 0.1);
+}
+
+/// The prediction repeats one cycle, and the simulation flies the whole window. The Sun never rules
+/// out a morning pass at the equator, and does so in winter at 55°N.
+#[test]
+fn repeated_cycles_give_the_availability_of_a_full_flight() {
+    let plane = |repeat: &str, phases: &str| {
+        format!(
+            "[[plane]]\nrepeat = '{repeat}'\ninclination = 'sso'\nltdn = '10:30'\nphases = {phases}\n"
+        )
+    };
+    let service = |station: &str| {
+        format!(
+            "[[service]]\nstations = ['{station}']\nmax_off_nadir = 45\nmin_sun_elevation = 20\n\
+             max_wait = '20 h'\navailability = 0.1\n"
+        )
+    };
+    let case = Case::new(
+        [
+            "stations = { low = { lat = 0, lon = 9 }, high = { lat = 55, lon = 9 } }\n",
+            "simulation.duration = '200.3 d'\n",
+            &plane("29/2", "[0, 100]"),
+            &plane("44/3", "[50]"),
+            &service("low"),
+            &service("high"),
+        ]
+        .concat(),
+    );
+    let [estimated, flown] = ["evaluate", "simulate"].map(|command| case.json(command));
+    for service in 0..2 {
+        assert!((0.1..0.99).contains(&number(simulated(&flown, service))));
+        assert_near(predicted(&estimated, service), number(simulated(&flown, service)), 1e-6);
+    }
+}
+
 #[test]
 fn a_budget_buys_the_most_coverage_or_the_shortest_revisit() {
     let covering = site(0.0, RING, &(swath(31.0) + "availability = 1")).fails(

@@ -8,11 +8,8 @@ use crate::estimate::meter::Meter;
 use crate::estimate::moments::{ByMoment, Moments};
 use crate::orbit::{Clock, Motion};
 use crate::problem::{Problem, Shortcut, Target};
-use crate::sky::{self, AccessCalculator, AccessInterval, CyclePasses, Interval, Level};
+use crate::sky::{self, AccessCalculator, AccessInterval, Cycles, Interval, Level};
 use crate::view::View;
-
-/// This many steps of a flight take as long as one unit of the meter's work.
-const STEPS_PER_LOOK: usize = 20;
 
 /// The counts that a flight gives one view.
 #[derive(Debug, Clone, Default)]
@@ -21,6 +18,8 @@ pub struct Measured {
     pub plain: Count,
     /// The satellites that serve within the service's wait, if it has one.
     pub waited: Option<Count>,
+    /// Whether one period of the tracks stood for the whole window, which takes far less work.
+    pub is_periodic: bool,
 }
 
 impl Measured {
@@ -54,7 +53,7 @@ impl Measured {
             });
             count
         };
-        Self { plain: tally(accesses), waited: waited.as_deref().map(tally) }
+        Self { plain: tally(accesses), waited: waited.as_deref().map(tally), is_periodic: false }
     }
 
     /// Returns the count that an aspect asks for.
@@ -66,25 +65,30 @@ impl Measured {
     }
 
     pub fn add(&mut self, other: &Self) {
-        self.plain.add_scaled(1.0, &other.plain);
+        self.add_scaled(1.0, other);
+    }
+
+    pub(super) fn add_scaled(&mut self, times: f64, other: &Self) {
+        self.plain.add_scaled(times, &other.plain);
         if let Some(waited) = &other.waited {
-            self.waited.get_or_insert_default().add_scaled(1.0, waited);
+            self.waited.get_or_insert_default().add_scaled(times, waited);
         }
     }
 }
 
 /// Returns, satellite by satellite, the instants from which it comes into view within the wait.
 /// With `downlinks`, they are the instants from which it also delivers within the wait.
-fn within_wait(
+pub(super) fn within_wait(
     accesses: &[AccessInterval],
     downlinks: Option<&[AccessInterval]>,
-    wait_s: f64,
+    wait_of_s: impl Fn(u32) -> f64,
 ) -> Vec<AccessInterval> {
     let widened = |of_one: &[AccessInterval]| {
         let passes: Vec<Interval> = of_one.iter().map(|access| access.during).collect();
         let contacts = downlinks.map(|all| sky::of_satellite(all, of_one[0].satellite));
         let deliveries = sky::deliveries(&passes, contacts.as_ref().unwrap_or(&passes), None);
         let satellite = of_one[0].satellite;
+        let wait_s = wait_of_s(satellite);
         let served =
             sky::union(deliveries.into_iter().map(|delivery| delivery.in_time_from(wait_s)));
         served.into_iter().map(move |during| AccessInterval { during, satellite })
@@ -92,82 +96,18 @@ fn within_wait(
     accesses.chunk_by(|a, b| a.satellite == b.satellite).flat_map(widened).collect()
 }
 
-/// Returns the work of flying the satellites past one site, in the meter's unit.
-pub fn flight_work(satellites: &[Motion], duration_s: f64) -> usize {
-    sky::steps(satellites, duration_s) as usize / STEPS_PER_LOOK + 1
-}
-
-/// Returns the passes in one cycle of the satellites whose tracks repeat. The simulator does not
-/// take this shortcut, so it checks it.
-fn cycles(
+/// Returns the passes in one cycle of the satellites whose tracks repeat, or `None` if they would
+/// take too much memory. The simulator does not take this shortcut, so it checks it.
+pub(super) fn cycles(
     access: &AccessCalculator,
     satellites: &[Motion],
     clock: &Clock,
     window_s: f64,
-) -> Vec<Option<CyclePasses>> {
-    if Shortcut::RepeatPasses.is_on() {
-        access.cycles(satellites, clock, window_s)
-    } else {
-        Vec::new()
+) -> Option<Cycles> {
+    match Shortcut::RepeatPasses.is_on() {
+        true => access.cycles(satellites, clock, window_s),
+        false => Some(Cycles::default()),
     }
-}
-
-/// A place that satellites are flown past, with its service's wait and the stations it delivers to.
-pub struct FlightTarget {
-    pub view: View,
-    pub wait_s: Option<f64>,
-    pub downlinks: Option<View>,
-}
-
-impl FlightTarget {
-    pub fn of(problem: &Problem, service: usize, view: View) -> Self {
-        let service = &problem.services[service];
-        Self { view, wait_s: service.max_wait_s, downlinks: problem.downlinks(service) }
-    }
-}
-
-/// Flies the satellites once for all the places, and returns the counts of each place.
-pub fn measure(
-    satellites: &[Motion],
-    reliability: Option<&Reliability>,
-    clock: Clock,
-    duration_s: f64,
-    flight_targets: &[FlightTarget],
-    meter: &Meter,
-) -> Vec<Measured> {
-    let access = AccessCalculator::new(
-        flight_targets
-            .iter()
-            .map(|flight_target| &flight_target.view)
-            .chain(flight_targets.iter().flat_map(|flight_target| &flight_target.downlinks)),
-    );
-    let ahead_s =
-        flight_targets.iter().filter_map(|flight_target| flight_target.wait_s).fold(0.0, f64::max);
-    let mut totals = vec![Measured::default(); flight_targets.len()];
-    let cycles = cycles(&access, satellites, &clock, duration_s + ahead_s);
-    let measure_span = |span: Interval| {
-        if meter.must_give_up() {
-            return Vec::new();
-        }
-        let flown = Interval::new(span.start_s, span.end_s + ahead_s);
-        let accesses = access.accesses_from(satellites, &cycles, &clock, flown);
-        let mut downlinks = accesses[flight_targets.len()..].iter().map(Vec::as_slice);
-        let measured = |(seen, flight_target): (&Vec<AccessInterval>, &FlightTarget)| {
-            let downlinks = flight_target.downlinks.as_ref().and_then(|_| downlinks.next());
-            Measured::of_span(
-                seen,
-                flight_target.wait_s.map(|wait_s| within_wait(seen, downlinks, wait_s)),
-                reliability,
-                span,
-                duration_s,
-            )
-        };
-        accesses.iter().zip(flight_targets).map(measured).collect::<Vec<_>>()
-    };
-    access.spans(satellites, duration_s).for_each(measure_span, |parts| {
-        totals.iter_mut().zip(&parts).for_each(|(total, part)| total.add(part))
-    });
-    totals
 }
 
 /// Flies the satellites past one target, and returns its count at each moment.
@@ -191,7 +131,8 @@ pub fn measure_by_moment(
     let access = AccessCalculator::new(
         &[Some(view), problem.downlinks(service)].into_iter().flatten().collect::<Vec<_>>(),
     );
-    let cycles = cycles(&access, satellites, &clock, duration_s + wait_s.unwrap_or(0.0));
+    let cycles =
+        cycles(&access, satellites, &clock, duration_s + wait_s.unwrap_or(0.0)).unwrap_or_default();
     let levels_in = |span: Interval| {
         if meter.must_give_up() {
             return Vec::new();
@@ -202,8 +143,9 @@ pub fn measure_by_moment(
             &clock,
             Interval::new(span.start_s, span.end_s + wait_s.unwrap_or(0.0)),
         );
-        let waited = wait_s
-            .map(|wait_s| within_wait(&accesses[0], accesses.get(1).map(Vec::as_slice), wait_s));
+        let waited = wait_s.map(|wait_s| {
+            within_wait(&accesses[0], accesses.get(1).map(Vec::as_slice), |_| wait_s)
+        });
         let mut stretches = Vec::new();
         // The moments add a rise at each dawn, so rises are counted here too. Satellites at known
         // places may be in view at every dusk and at no dawn, so falls cannot stand for them.
@@ -216,7 +158,7 @@ pub fn measure_by_moment(
         stretches
     };
     let mut counts = vec![Count::default(); moments.lit.len()];
-    access.spans(satellites, duration_s).for_each(levels_in, |stretches| {
+    access.spans_from(satellites, &cycles, duration_s).for_each(levels_in, |stretches| {
         for (during, count) in stretches {
             for (moment, part) in moments.split(during) {
                 let with_rises = aspect == Aspect::Timed

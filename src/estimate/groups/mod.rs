@@ -3,6 +3,7 @@
 pub mod continuity;
 pub mod dop_proof;
 pub mod fixed;
+pub mod flight;
 pub mod formation;
 pub mod phase_histogram;
 pub mod random_planes;

@@ -1,7 +1,8 @@
 //! The search for the cheapest placement. Each time that a design meets the test points, it asks
 //! for a cheaper one.
 
-use super::placer::{Pending, Placer, TURN_STEPS};
+use super::family::TrackSlot;
+use super::placer::{Pending, Placer, SHORT_TURN, TURN_STEPS};
 use super::task::{Criterion, PlacementTask};
 use crate::error::Error;
 use crate::optimize::inspection::Inspection;
@@ -10,6 +11,8 @@ use crate::optimize::stop::Stop;
 
 /// The most pending designs that get the exact check at a time, the cheapest first.
 const MOST_CHECKED: usize = 3;
+/// Interleaved designs are tried up to this many times the size of a design that has failed.
+const MOST_INTERLEAVED_GROWTH: usize = 4;
 
 /// A source that proposes ever cheaper designs of optimised satellites.
 pub struct CheapestPlacement {
@@ -22,6 +25,8 @@ pub struct CheapestPlacement {
     cap: f64,
     /// The last design of this search that became the master's best, with its real price.
     best: Option<(Pending, f64)>,
+    /// The cheapest of the designs that were last checked, if it failed.
+    last_failed: Option<Vec<TrackSlot>>,
 }
 
 fn just_below(price: f64) -> f64 {
@@ -46,6 +51,7 @@ impl CheapestPlacement {
             brackets: vec![[0.0, 1.0]; criteria.len()],
             criteria,
             best: None,
+            last_failed: None,
         }
     }
 
@@ -86,23 +92,80 @@ impl CheapestPlacement {
         }
     }
 
-    /// Checks the cheapest pending designs until one passes, and lowers the cap to just below that
-    /// one. The search then goes on from the cheapest, whether or not it passed.
+    /// Submits a design, and lowers the cap to just below it if it is sound. Returns whether it is.
+    fn try_design(
+        &mut self,
+        master: &mut Master,
+        design: &Pending,
+        is_cheapest: bool,
+    ) -> Result<bool, Error> {
+        let to_beat = master.best_value();
+        if !self.submit(master, design, is_cheapest)? {
+            return Ok(false);
+        }
+        self.cap = just_below(design.figure);
+        if master.best_value() < to_beat {
+            self.best = Some((design.clone(), master.best_value()));
+            self.placer.idle_work = 0;
+        }
+        Ok(true)
+    }
+
+    /// Checks the cheapest pending designs until one passes. The search then goes on from the
+    /// cheapest, whether or not it passed.
     fn check_pending(&mut self, master: &mut Master) -> Result<(), Error> {
         let pending = std::mem::take(&mut self.placer.pending);
-        let to_beat = master.best_value();
-        for (rank, design) in pending.iter().rev().take(MOST_CHECKED).enumerate() {
-            if self.submit(master, design, rank == 0)? {
-                self.cap = just_below(design.figure);
-                if master.best_value() < to_beat {
-                    self.best = Some((design.clone(), master.best_value()));
-                    self.placer.idle_work = 0;
+        let Some(cheapest) = pending.last() else { return Ok(()) };
+        let has_failed = !self.try_design(master, cheapest, true)?;
+        if has_failed {
+            self.try_interleaved(master, cheapest)?;
+            for design in pending.iter().rev().take(MOST_CHECKED).skip(1) {
+                if design.figure > self.cap || self.try_design(master, design, false)? {
+                    break;
                 }
-                break;
             }
         }
-        if let Some(cheapest) = pending.last() {
-            self.placer.searches[cheapest.search].resume(&cheapest.slots);
+        let search = &mut self.placer.searches[cheapest.search];
+        search.resume(&cheapest.slots);
+        // If failing twice has not made the design miss a test point, the walks would only come
+        // back with it.
+        let has_failed_before = self.last_failed.as_ref() == Some(&cheapest.slots);
+        if has_failed_before && search.excess_of(&cheapest.slots, &self.criteria) == 0.0 {
+            search.resume(&[]);
+            search.reseed();
+        }
+        self.last_failed = has_failed.then(|| cheapest.slots.clone());
+        Ok(())
+    }
+
+    /// Tries the interleaved designs of a failed design's family, from its size upwards, until one
+    /// is sound. It does so once for each family, and only for a limit on the revisit.
+    ///
+    /// A walk leaves slivers between narrow swaths wherever it has no test point, and each exact
+    /// check finds only one of those. Interleaved tracks leave none.
+    fn try_interleaved(&mut self, master: &mut Master, failed: &Pending) -> Result<(), Error> {
+        let is_revisit = |criterion: &Criterion| criterion.allowed == 0.0 && criterion.wait_s > 0.0;
+        let has_tried = &mut self.placer.searches[failed.search].has_tried_interleaved;
+        if !self.criteria.iter().any(is_revisit) || std::mem::replace(has_tried, true) {
+            return Ok(());
+        }
+        let mut size = failed.slots.len();
+        while size <= MOST_INTERLEAVED_GROWTH * failed.slots.len()
+            && !master.context.cutoff.has_come()
+        {
+            master.context.spend(SHORT_TURN);
+            let Placer { searches, places, .. } = &mut self.placer;
+            let search = &mut searches[failed.search];
+            let Some(slots) = search.interleaved(places, &self.criteria, size, self.cap) else {
+                size += 1 + size / 32;
+                continue;
+            };
+            let figure = search.cost_model.price(&search.family, &slots);
+            if self.try_design(master, &Pending { search: failed.search, slots, figure }, false)? {
+                break;
+            }
+            // An exact check is slow, so the next design gets swaths that overlap by much more.
+            size += 1 + size / 8;
         }
         Ok(())
     }

@@ -163,6 +163,12 @@ impl CostModel {
         slots.iter().filter(|&&slot| self.rate(family, slot).entry == entry).count()
     }
 
+    /// Whether the limits admit each satellite of a design in turn, and it costs at most `cap`.
+    pub fn allows(&self, family: &TrackFamily, slots: &[TrackSlot], cap: f64) -> bool {
+        (0..slots.len()).all(|known| self.admits(family, &slots[..known], slots[known]))
+            && self.price(family, slots) <= cap
+    }
+
     /// Whether the limits leave room for a satellite in a slot, beside some others. While an entry
     /// lacks satellites, only such an entry may get one.
     pub fn admits(&self, family: &TrackFamily, others: &[TrackSlot], slot: TrackSlot) -> bool {

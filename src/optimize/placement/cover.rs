@@ -4,7 +4,8 @@
 use itertools::Itertools;
 
 use super::family::{TrackFamily, TrackSlot};
-use super::test_point::{Recurrence, Sightings, TestPoint};
+use super::task::Criterion;
+use super::test_point::{Recurrence, Sightings, TestPoint, WindowSpec};
 use crate::orbit::Motion;
 use crate::sky::{self, Interval, Level};
 
@@ -65,20 +66,33 @@ impl TrackFamily {
     pub fn recurrence(&self, slot: TrackSlot) -> Recurrence {
         Recurrence { shift_s: slot.shift_s, cycle_s: self.member(slot).cycle_s }
     }
-}
 
-/// The share of the time by which a test point's outage exceeds what is allowed, given the windows
-/// of all the satellites. It is zero if the outage is within that.
-pub fn excess(
-    test_point: &TestPoint,
-    windows: impl Iterator<Item = Interval>,
-    horizon_s: f64,
-    allowed: f64,
-) -> f64 {
-    let mut out_s = 0.0;
-    let outages = &test_point.outages;
-    sky::levels(Interval::new(0.0, horizon_s), windows, |Level { during, open }| {
-        out_s += during.length_s() * outages[open.min(outages.len() - 1)]
-    });
-    (out_s / horizon_s - allowed).max(0.0)
+    /// The share of the time by which a design's outage at a test point exceeds what is allowed. It
+    /// is zero if the outage is within that. `passes_of` gives a track's passes at the test point.
+    pub fn excess_at<'a>(
+        &self,
+        test_point: &TestPoint,
+        criterion: Criterion,
+        slots: &[TrackSlot],
+        passes_of: impl Fn(usize) -> &'a Sightings,
+    ) -> f64 {
+        let horizon_s = self.horizon_s;
+        let spec = WindowSpec { horizon_s, wait_s: criterion.wait_s, spare_s: 0.0 };
+        let mut windows = test_point.given_windows(spec);
+        let mut of_slot = Vec::new();
+        for &slot in slots {
+            test_point.windows(passes_of(slot.track), self.recurrence(slot), spec, &mut of_slot);
+            windows.extend_from_slice(&of_slot);
+        }
+        let mut out_s = 0.0;
+        let outages = &test_point.outages;
+        sky::levels(
+            Interval::new(0.0, horizon_s),
+            windows.into_iter(),
+            |Level { during, open }| {
+                out_s += during.length_s() * outages[open.min(outages.len() - 1)]
+            },
+        );
+        (out_s / horizon_s - criterion.allowed).max(0.0)
+    }
 }

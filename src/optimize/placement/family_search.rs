@@ -6,12 +6,12 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::cost_model::CostModel;
-use super::cover::{Cover, LEAST_SPARE_S, excess, track_passes};
+use super::cover::{Cover, CoverPlace, LEAST_SPARE_S, track_passes};
 use super::dop::{DopPlace, DopSamples};
 use super::family::{TrackFamily, TrackSlot};
 use super::places::Places;
 use super::task::{Criterion, PlacementTask};
-use super::test_point::{Sightings, TestPoint, WindowSpec};
+use super::test_point::{Sightings, TestPoint};
 use super::walk::{SearchContext, Walk};
 use crate::cutoff::Cutoff;
 use crate::design::GroupOption;
@@ -57,6 +57,8 @@ pub struct FamilySearch {
     pub excess: f64,
     /// The master's hard places before this mark have been taken in.
     pub caught_up_to: Mark,
+    /// Whether the family's interleaved designs have been tried.
+    pub has_tried_interleaved: bool,
 }
 
 impl FamilySearch {
@@ -97,6 +99,7 @@ impl FamilySearch {
             spare_s: LEAST_SPARE_S,
             excess: 0.0,
             caught_up_to: Mark::default(),
+            has_tried_interleaved: false,
             family,
             cover,
         }
@@ -226,20 +229,8 @@ impl FamilySearch {
             .zip(track_passes(family, others, tracks.iter().copied()))
             .collect();
         let excess_at = |(index, test_point): (usize, &TestPoint)| {
-            let Criterion { allowed, wait_s, .. } = criteria[test_point.check];
-            let mut of_slot = Vec::new();
-            let spec = WindowSpec { horizon_s: family.horizon_s, wait_s, spare_s: 0.0 };
-            let mut windows = test_point.given_windows(spec);
-            for &slot in slots {
-                test_point.windows(
-                    &passes[&slot.track][index],
-                    family.recurrence(slot),
-                    spec,
-                    &mut of_slot,
-                );
-                windows.extend_from_slice(&of_slot);
-            }
-            (excess(test_point, windows.into_iter(), family.horizon_s, allowed), index)
+            let passes_of = |track: usize| &passes[&track][index];
+            (family.excess_at(test_point, criteria[test_point.check], slots, passes_of), index)
         };
         let is_new = |(excess, index): &(f64, usize)| {
             *excess > 0.0 && self.known(others[*index].check, others[*index].target).is_none()
@@ -258,6 +249,28 @@ impl FamilySearch {
         );
         let keplers = slots.iter().map(|&slot| family.kepler(slot)).collect_vec();
         (self.dop.places.is_empty() || self.dop.inspect(&keplers, criteria)) && missed.is_empty()
+    }
+
+    /// An interleaved design of `size` satellites that costs at most `cap`, and holds at every
+    /// place that is inspected. `None` if no orbit of the family has one.
+    pub fn interleaved(
+        &mut self,
+        places: &Places,
+        criteria: &[Criterion],
+        size: usize,
+        cap: f64,
+    ) -> Option<Vec<TrackSlot>> {
+        let Self { family, cost_model, .. } = &*self;
+        let designs = family.members.iter().flat_map(|member| family.interleaved(member, size));
+        let allowed = designs.filter(|slots| cost_model.allows(family, slots, cap)).collect_vec();
+        allowed.into_iter().find(|slots| {
+            let holds_at = |place: &CoverPlace| {
+                let criterion = criteria[place.test_point.check];
+                let passes_of = |track: usize| &place.passes[track];
+                self.family.excess_at(&place.test_point, criterion, slots, passes_of) == 0.0
+            };
+            self.cover.places.iter().all(holds_at) && self.inspect(places, slots, criteria)
+        })
     }
 
     /// The index of a place among the test points, if it is one.

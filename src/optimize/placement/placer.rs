@@ -26,7 +26,7 @@ pub const TURN_STEPS: usize = 8_000_000;
 
 /// The work that is charged for a turn that ends early with a design, which must still be
 /// inspected.
-const SHORT_TURN: Work = TUNING.family_turn / 8;
+pub const SHORT_TURN: Work = TUNING.family_turn / 8;
 
 /// The most families that are searched. They are those whose satellites are in view most for their
 /// price.

@@ -9,7 +9,7 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::cover::LEAST_SPARE_S;
-use super::family::{TrackFamily, TrackSlot};
+use super::family::{Member, TrackFamily, TrackSlot};
 use super::test_point::{Sightings, WindowSpec};
 use crate::sky::Interval;
 
@@ -71,6 +71,19 @@ impl TrackFamily {
         ];
         let share = [0.0, 1.0, rng.random()][rng.random_range(0..3)];
         Some(self.on_track(track, flush_s[0] + share * (flush_s[1] - flush_s[0])))
+    }
+
+    /// Designs of `size` satellites in one orbit, whose tracks divide the space between
+    /// neighbouring passes evenly. Their swaths therefore overlap alike everywhere. The satellites
+    /// fly their tracks at the same time in the first design, and in turn in the second.
+    pub fn interleaved(&self, member: &Member, size: usize) -> [Vec<TrackSlot>; 2] {
+        [0.0, member.cycle_s / size as f64].map(|stagger_s| {
+            let slot = |place: usize| {
+                let steps = (place * member.tracks.len() + size / 2) / size % member.tracks.len();
+                self.on_track(member.tracks.start + steps, stagger_s * place as f64)
+            };
+            (0..size).map(slot).collect()
+        })
     }
 
     /// A symmetric design of `size` satellites in one orbit, at a random longitude and phase. They

@@ -169,11 +169,8 @@ pub fn finish(mut plot: Plot, points: &[TradePoint], mut legend: Vec<(Mark, Stri
         (has(Status::Feasible), Mark::Ring(colour(0)), "best found, not proved"),
         (!bounded.is_empty(), Mark::Dashes(colour(0)), "down to its bound"),
     ];
-    legend.extend(
-        marks
-            .into_iter()
-            .filter_map(|(is_drawn, mark, name)| is_drawn.then(|| (mark, name.to_owned()))),
-    );
+    let drawn = marks.into_iter().filter(|(is_drawn, ..)| *is_drawn);
+    legend.extend(drawn.map(|(_, mark, name)| (mark, name.to_owned())));
     let mut figure = plot.figure;
     figure.add_legend(legend);
     for line in key {

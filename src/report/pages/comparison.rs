@@ -137,6 +137,16 @@ impl Ranking {
     }
 }
 
+/// The classes or vehicles of an option by name, or their number if they are many.
+fn offered_cell(option: &Ranked) -> String {
+    let names = option.offered();
+    if names.len() > 4 {
+        format!("all {}", names.len())
+    } else {
+        names.join(if names.concat().len() > SHORT_NAMES { "\n  + " } else { " + " })
+    }
+}
+
 impl Page for Ranking {
     fn blocks(&self, _: Extent) -> Vec<Block> {
         let is_priced = self.options.iter().any(|each| each.optimum.is_priced());
@@ -148,12 +158,6 @@ impl Page for Ranking {
             if self.objective == Goal::Margin { margin(saving) } else { money(saving) }
         };
         let row = |each: &Ranked| {
-            let names = each.offered();
-            let offered = if names.len() > 4 {
-                format!("all {}", names.len())
-            } else {
-                names.join(if names.concat().len() > SHORT_NAMES { "\n  + " } else { " + " })
-            };
             let saves =
                 if self.baseline.is_some() { or_dash(each.saving, saving) } else { String::new() };
             let worst = match self.objective {
@@ -161,7 +165,7 @@ impl Page for Ranking {
                 Goal::Least(_) => String::new(),
             };
             [
-                offered,
+                offered_cell(each),
                 if is_varied { arrangements(&each.optimum.mix) } else { String::new() },
                 each.optimum.satellites_cell(),
                 if is_varied { planes(&each.optimum.mix) } else { String::new() },

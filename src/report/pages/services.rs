@@ -112,12 +112,9 @@ fn has_one_method(shown: &[&ServiceReport]) -> bool {
     shown.iter().map(|service| service.method).all_equal()
 }
 
-/// What the marks and the figures of the table mean.
+/// What the marks of the table mean, and how its predictions were made.
 fn legend(shown: &[&ServiceReport]) -> Vec<String> {
     let any = |holds: &dyn Fn(&ServiceReport) -> bool| shown.iter().any(|service| holds(service));
-    let has_worst_point = |service: &ServiceReport| {
-        service.region.is_some() && !service.is_averaged() && service.predicted.availability < 1.0
-    };
     let has_margins = any(&|service| service.margin.is_some());
     let has_mark = |mark: char| {
         any(&|service| (predicted_cell(service) + &simulated_cell(service)).contains(mark))
@@ -147,6 +144,19 @@ fn legend(shown: &[&ServiceReport]) -> Vec<String> {
             any(&|service| service.predicted.sampling_error.is_some() && service.demand.is_none()),
             "With limits on DOP the prediction is sampled too.",
         ),
+    ];
+    let all = remarks.into_iter().chain(meanings(shown));
+    all.filter(|(applies, _)| *applies).map(|(_, remark)| remark.to_owned()).collect()
+}
+
+/// What the figures of the table are of, each with whether any service has such a figure.
+fn meanings(shown: &[&ServiceReport]) -> [(bool, &'static str); 7] {
+    let any = |holds: &dyn Fn(&ServiceReport) -> bool| shown.iter().any(|service| holds(service));
+    let has_worst_point = |service: &ServiceReport| {
+        service.region.is_some() && !service.is_averaged() && service.predicted.availability < 1.0
+    };
+    let has_margins = any(&|service| service.margin.is_some());
+    [
         (
             any(&|service| {
                 service.max_wait_s.is_some()
@@ -183,8 +193,7 @@ fn legend(shown: &[&ServiceReport]) -> Vec<String> {
                 && any(&|service| service.required > 0.0 && !service.length_limits.is_empty()),
             "The margin is that of the outages' length, where that has less to spare.",
         ),
-    ];
-    remarks.into_iter().filter_map(|(applies, remark)| applies.then(|| remark.to_owned())).collect()
+    ]
 }
 
 fn footnote(shown: &[&ServiceReport]) -> String {

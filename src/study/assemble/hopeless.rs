@@ -60,18 +60,7 @@ pub fn hopeless_cause(
              or ask for less, such as 99.99%",
             advice_for_continuity(problem)
         ),
-        Hopeless::Sunlight { unlit_share, times: SunlitTimes::UnderPlanes } => format!(
-            "{asks} cannot be met{at}: the planes at the local times offered pass too seldom \
-             while the Sun is within its limits. With any number of satellites, it is served for \
-             at most {} of the time. Offer more local times, ask for less, or loosen its limits \
-             on the Sun",
-            percent(1.0 - unlit_share)
-        ),
-        Hopeless::Sunlight { unlit_share, times: SunlitTimes::Any } => format!(
-            "{asks} cannot be met: the Sun alone holds it to {}{at}, whatever the satellites. \
-             Ask for less, lengthen its max_wait, or loosen its limits on the Sun",
-            percent(1.0 - unlit_share)
-        ),
+        Hopeless::Sunlight { unlit_share, times } => too_dark(asks, &at, unlit_share, times),
         Hopeless::EndlessOutages => format!(
             "{asks} cannot be met: no candidate orbit comes and goes{at}, so an outage never \
              ends. A slot that fails or is out of view stays so"
@@ -87,6 +76,23 @@ pub fn hopeless_cause(
         Hopeless::TooManySatellites => {
             format!("{asks} cannot be met within the limit of {} satellites", limits::SATELLITES)
         }
+    }
+}
+
+/// Says that the limits on the Sun rule a service out. `at` names the place, if there is one.
+fn too_dark(asks: &str, at: &str, unlit_share: f64, times: SunlitTimes) -> String {
+    let most = percent(1.0 - unlit_share);
+    match times {
+        SunlitTimes::Any => format!(
+            "{asks} cannot be met: the Sun alone holds it to {most}{at}, whatever the satellites. \
+             Ask for less, lengthen its max_wait, or loosen its limits on the Sun"
+        ),
+        SunlitTimes::UnderPlanes => format!(
+            "{asks} cannot be met{at}: the planes at the local times offered pass too seldom \
+             while the Sun is within its limits. With any number of satellites, it is served for \
+             at most {most} of the time. Offer more local times, ask for less, or loosen its \
+             limits on the Sun"
+        ),
     }
 }
 

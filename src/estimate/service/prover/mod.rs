@@ -2,8 +2,6 @@
 
 mod dop;
 
-use std::f64::consts::PI;
-
 use itertools::Itertools;
 use rayon::prelude::*;
 
@@ -12,20 +10,17 @@ use crate::estimate::aspect::Aspect;
 use crate::estimate::copies::GroupCopies;
 use crate::estimate::estimator::{Continuity, Estimator};
 use crate::estimate::groups::continuity::{ContinuityProof, Least};
-use crate::estimate::groups::fixed::{self, FlightTarget};
+use crate::estimate::groups::flight::{self, Flight, FlightTarget};
 use crate::estimate::precision::CountPrecision;
-use crate::orbit::{Clock, Formation, Kepler, Motion, Orbit, Phasing, Placement};
+use crate::orbit::{Formation, Kepler, Motion, Orbit, Phasing, Placement};
 use crate::problem::{GroupKind, Region, Service, Shortcut, Target};
-use crate::time::DAY_S;
+use crate::sun::SEASON_RAD_S;
 
 /// The most cells that share one propagation of the flown satellites.
 const CELLS_PER_FLIGHT: usize = 200;
 
 /// One unit of a proof's effort is about this many units of the meter's work.
 const WORK_PER_EFFORT: usize = 8;
-
-/// The Sun's elevation at one mean local time changes no faster than this.
-const SEASON_RAD_S: f64 = 0.43 * PI / 180.0 / DAY_S;
 
 /// One design and one service, for which continuous coverage is to be proved.
 #[derive(Clone)]
@@ -162,9 +157,9 @@ impl Prover<'_> {
         };
         let bounds_at =
             |cells: &[(Target, f64)]| cells.par_iter().with_max_len(1).map(least).collect();
-        // With a wait, a repeating track serves far better than its poses do, and they are dear to
-        // go through.
-        (spec.max_wait_s.is_none() || orbit.repeat.is_none())
+        // With a wait or on an ellipse, a repeating track serves far better than its poses do, and
+        // they are slow to go through.
+        (orbit.repeat.is_none() || spec.max_wait_s.is_none() && orbit.is_circular())
             && AreaProof {
                 region,
                 service: self.service,
@@ -287,10 +282,9 @@ impl Prover<'_> {
             ends.push(if roam_rad > 0.0 { point.narrowed(roam_rad, radii_km)? } else { point });
             let mut view = problem.view_from(self.service, ends, estimator.radios(self.service));
             view.rules.downlink.iter_mut().for_each(|downlink| downlink.spare_s = shift_s);
-            let flight_target = FlightTarget::of(problem, self.service, view);
             Some(FlightTarget {
-                wait_s: flight_target.wait_s.map(|wait_s| (wait_s - 2.0 * shift_s).max(0.0)),
-                ..flight_target
+                look_shift_s: shift_s,
+                ..FlightTarget::of(problem, self.service, view)
             })
         };
         let (places, flight_targets): (Vec<usize>, Vec<FlightTarget>) = cells
@@ -298,18 +292,14 @@ impl Prover<'_> {
             .enumerate()
             .filter_map(|(place, cell)| Some((place, flight_target(cell)?)))
             .unzip();
-        let work =
-            fixed::flight_work(self.flown, self.duration_s + self.spec().max_wait_s.unwrap_or(0.0));
-        estimator.meter.spend(work * flight_targets.len());
+        let flown_s = self.duration_s + self.spec().max_wait_s.unwrap_or(0.0);
+        let full_work = flight::flight_work(self.flown, flown_s);
+        let periodic_work = flight::periodic_work(self.flown, flown_s);
+        let flight = Flight { duration_s: self.duration_s, ..estimator.flight(self.flown) };
         let mut leasts = vec![Least::default(); cells.len()];
-        for (place, measured) in places.into_iter().zip(fixed::measure(
-            self.flown,
-            None,
-            Clock::new(problem.simulation.start),
-            self.duration_s,
-            &flight_targets,
-            &estimator.meter,
-        )) {
+        for (place, measured) in places.into_iter().zip(flight.measure(&flight_targets)) {
+            let work = if measured.is_periodic { periodic_work } else { full_work };
+            estimator.meter.spend(work);
             let least = measured.count(Aspect::Served).least().unwrap_or(0) as u32;
             leasts[place] =
                 Least { shown: least, possible: least, effort: work / WORK_PER_EFFORT + 1 };

@@ -170,10 +170,7 @@ impl Walk {
                 self.rng.random_range(size.div_ceil(2)..=size)
             };
             let seed = family.symmetric(size.max(1), &mut self.rng);
-            if (0..seed.len())
-                .all(|known| context.cost_model.admits(family, &seed[..known], seed[known]))
-                && context.cost_model.price(family, &seed) <= context.cap
-            {
+            if context.cost_model.allows(family, &seed, context.cap) {
                 let excess = self.load(context, &seed);
                 best = if excess < best.0 { (excess, seed) } else { best };
             }
