@@ -1,11 +1,13 @@
 //! Stops HiGHS in mid-solve, when its work is spent or the user asks, so that it hands back its
 //! best answer and bound.
 //!
-//! The `highs` crate has no wrapper for callbacks, so this is the project's only unsafe code.
+//! It also holds up the process's exit while a solve that was abandoned still runs. Neither has a
+//! safe wrapper, so this is the project's only unsafe code.
 
 use std::cell::Cell;
 use std::ffi::{c_char, c_int, c_void};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Condvar, Mutex, Once, PoisonError};
+use std::time::Duration;
 
 use highs_sys::{
     Highs_setCallback, Highs_startCallback, HighsCallbackDataIn, HighsCallbackDataOut,
@@ -112,4 +114,69 @@ pub fn solve(
         }
     }
     model.try_solve()
+}
+
+/// The number of solves that are running, and a signal that one has ended.
+static RUNNING: (Mutex<usize>, Condvar) = (Mutex::new(0), Condvar::new());
+
+/// The longest that an exit waits. A forked child inherits the count, but not the solves.
+const LONGEST_WAIT_AT_EXIT: Duration = Duration::from_secs(30);
+
+/// Counts a solve as running for as long as it is held.
+pub struct Running(());
+
+impl Running {
+    pub fn new() -> Self {
+        *RUNNING.0.lock().unwrap_or_else(PoisonError::into_inner) += 1;
+        Self(())
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        *RUNNING.0.lock().unwrap_or_else(PoisonError::into_inner) -= 1;
+        RUNNING.1.notify_all();
+    }
+}
+
+extern "C" fn wait_for_solves() {
+    let running = RUNNING.0.lock().unwrap_or_else(PoisonError::into_inner);
+    drop(RUNNING.1.wait_timeout_while(running, LONGEST_WAIT_AT_EXIT, |running| *running > 0));
+}
+
+/// Has the process wait at its exit for the solves that are then running. An exit destroys HiGHS's
+/// global objects, and a solve that reads one afterwards crashes.
+///
+/// Exit handlers run in the reverse of the order in which they were added, and HiGHS adds its own
+/// as it first needs each object. So this is best called late, when a solve is abandoned.
+pub fn wait_for_solves_at_exit() {
+    static REGISTER: Once = Once::new();
+    unsafe extern "C" {
+        // SAFETY: This is the C standard's signature, and any function may be registered.
+        safe fn atexit(handler: extern "C" fn()) -> c_int;
+    }
+    // If there is no room for a handler, the exit merely does not wait.
+    REGISTER.call_once(|| _ = atexit(wait_for_solves));
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+
+    use super::*;
+
+    #[test]
+    fn the_exit_handler_returns_only_once_a_running_solve_has_ended() {
+        let has_ended = &AtomicBool::new(false);
+        let running = Running::new();
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                std::thread::sleep(Duration::from_millis(100));
+                has_ended.store(true, SeqCst);
+                drop(running);
+            });
+            wait_for_solves();
+            assert!(has_ended.load(SeqCst));
+        });
+    }
 }

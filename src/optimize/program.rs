@@ -8,7 +8,7 @@ use good_lp::{Expression, ProblemVariables, SolverModel, variable};
 use highs::{HighsModelStatus, HighsSolutionStatus};
 use itertools::Itertools;
 
-use super::interrupt::{self, Latest, Watch};
+use super::interrupt::{self, Latest, Running, Watch};
 use super::tuning::Work;
 use crate::cutoff::Cutoff;
 use crate::error::{Error, InputError};
@@ -176,9 +176,14 @@ impl Program {
             let start = start.map(<[f64]>::to_vec);
             let cutoff = cutoff.clone();
             let latest = latest.clone();
-            move || program.solve_scaled(effort, start.as_deref(), &cutoff, &latest)
+            let running = Running::new();
+            move || {
+                let _held = running;
+                program.solve_scaled(effort, start.as_deref(), &cutoff, &latest)
+            }
         };
         cutoff.wait_for(solve).map_err(failure)?.unwrap_or_else(|| {
+            interrupt::wait_for_solves_at_exit();
             let Latest { values, bound } =
                 std::mem::take(&mut *latest.lock().unwrap_or_else(PoisonError::into_inner));
             Ok(Answer::evident(Ending::OutOfTime, values, bound.unwrap_or(f64::NEG_INFINITY)))
