@@ -199,8 +199,12 @@ pub fn levels(
     intervals: impl Iterator<Item = Interval>,
     mut visit: impl FnMut(Level),
 ) {
-    let (mut starts, mut ends): (Vec<f64>, Vec<f64>) =
-        intervals.map(|interval| (interval.start_s, interval.end_s)).unzip();
+    // Many callers cannot tell their number in advance, and growing from nothing is slow.
+    const USUAL_INTERVALS: usize = 127;
+    let mut edges =
+        (Vec::with_capacity(USUAL_INTERVALS + 1), Vec::with_capacity(USUAL_INTERVALS + 1));
+    edges.extend(intervals.map(|interval| (interval.start_s, interval.end_s)));
+    let (mut starts, mut ends): (Vec<f64>, Vec<f64>) = edges;
     sort_by_time(&mut starts, |&time_s| time_s);
     sort_by_time(&mut ends, |&time_s| time_s);
     starts.push(f64::INFINITY);

@@ -30,30 +30,54 @@ const WEIGHT_RANGE: (f64, f64) = (0.02, 1e6);
 /// running integral. It is zero between the pieces.
 #[derive(Default)]
 pub struct Worth {
-    /// The pieces in order: each one's interval, the integral before it, and its value per second.
-    pieces: Vec<(Interval, f64, f64)>,
+    /// The start of each piece, in order. The starts are kept apart, since searches read only them.
+    starts_s: Vec<f64>,
+    pieces: Vec<Piece>,
     total: f64,
+}
+
+/// A stretch of time over which a [`Worth`] is constant.
+#[derive(Clone, Copy)]
+struct Piece {
+    end_s: f64,
+    /// The integral up to the piece's start.
+    before: f64,
+    per_s: f64,
 }
 
 impl Worth {
     /// Appends a piece, which must come after all the others.
     fn add(&mut self, during: Interval, per_s: f64) {
-        self.pieces.push((during, self.total, per_s));
+        self.starts_s.push(during.start_s);
+        self.pieces.push(Piece { end_s: during.end_s, before: self.total, per_s });
         self.total += per_s * during.length_s();
     }
 
-    /// The integral from the start up to an instant.
-    fn until(&self, time_s: f64) -> f64 {
-        let begun = self.pieces.partition_point(|piece| piece.0.start_s < time_s);
+    /// The number of pieces that have begun before an instant.
+    fn begun_before(&self, time_s: f64) -> usize {
+        self.starts_s.partition_point(|&start_s| start_s < time_s)
+    }
+
+    /// The integral from the start up to an instant, before which so many pieces have `begun`.
+    fn until(&self, time_s: f64, begun: usize) -> f64 {
         begun.checked_sub(1).map_or(0.0, |last| {
-            let (during, before, per_s) = self.pieces[last];
-            before + per_s * (time_s.min(during.end_s) - during.start_s)
+            let Piece { end_s, before, per_s } = self.pieces[last];
+            before + per_s * (time_s.min(end_s) - self.starts_s[last])
         })
     }
 
     /// What a satellite with these windows is worth.
     pub fn of(&self, windows: &[Interval]) -> f64 {
-        windows.iter().map(|window| self.until(window.end_s) - self.until(window.start_s)).sum()
+        let of_window = |window: &Interval| {
+            let at_start = self.begun_before(window.start_s);
+            // Most windows lie between the gaps, and need no second search.
+            let at_end = match self.starts_s.get(at_start) {
+                Some(&next_s) if next_s < window.end_s => self.begun_before(window.end_s),
+                _ => at_start,
+            };
+            self.until(window.end_s, at_end) - self.until(window.start_s, at_start)
+        };
+        windows.iter().map(of_window).sum()
     }
 
     pub fn is_nothing(&self) -> bool {
@@ -167,21 +191,24 @@ impl PointState {
     /// Fills `worth` with what one more satellite in view would gain at each instant, or, if
     /// `of_last`, with what one fewer would lose. Returns the work that this took.
     pub fn worth(&self, of_last: bool, worth: &mut Worth) -> usize {
+        worth.starts_s.clear();
         worth.pieces.clear();
         worth.total = 0.0;
         let bin_s = self.spec.horizon_s / self.weights.len() as f64;
         for &Level { during, open } in &self.levels {
             let Some(without) = open.checked_sub(of_last.into()) else { continue };
             let drop = self.guide(without) - self.guide(without + 1);
-            let bins = if drop > 0.0 { self.bins(during) } else { 0..0 };
-            for bin in bins {
+            if drop <= 0.0 {
+                continue;
+            }
+            let stress = if self.allowed == 0.0 {
+                (LEAST_GAP_SHARE * bin_s / during.length_s()).max(1.0)
+            } else {
+                1.0
+            };
+            for bin in self.bins(during) {
                 let part =
                     during.within(Interval::new(bin_s * bin as f64, bin_s * (bin + 1) as f64));
-                let stress = if self.allowed == 0.0 {
-                    (LEAST_GAP_SHARE * bin_s / during.length_s()).max(1.0)
-                } else {
-                    1.0
-                };
                 worth.add(part, drop * self.weights[bin] * stress / self.spec.horizon_s);
             }
         }
