@@ -109,8 +109,8 @@ pub struct Tuning {
 
 pub const TUNING: Tuning = Tuning {
     patience: Share(0.1),
-    placing_patience: Share(0.5),
-    placing_overhead: 8 * SECOND,
+    placing_patience: Share(0.4),
+    placing_overhead: 5 * SECOND,
     side_question: Share(1.0 / 6.0),
     first_of_several: Share(0.4),
     resizing_round: Share(0.1),
