@@ -117,7 +117,9 @@ fn limits(report: &Report, shown: &Shown) -> Table {
 
 fn regions(shown: &Shown) -> Table {
     let row = |service: &&ServiceReport| {
-        if service.predicted.availability == 1.0 || service.required == 0.0 {
+        // An availability that the time limit cut is NaN, and has no row either.
+        let has_worst_point = service.predicted.availability < 1.0 && service.required > 0.0;
+        if !has_worst_point {
             return None;
         }
         let region = service.region.as_ref()?;

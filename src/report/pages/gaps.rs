@@ -83,7 +83,7 @@ pub fn table(report: &Report, shown: &[&ServiceReport], name: PassName) -> Table
         report.simulation.is_none().then_some("A simulation gives the distribution of the gaps."),
         flown().any(|simulated| simulated.across_region.is_some()).then_some(
             "A region's first row is at the worst point that was found, and its second is the mean \
-             of its places' simulated figures.",
+             of its places' own figures.",
         ),
         flown()
             .any(|simulated| reads_longer(simulated.mean_outage_s, longest_s(simulated)))
